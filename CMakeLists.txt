@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.18)
+project(cuprox LANGUAGES CXX)
+
+option(CUPROX_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+find_package(Threads REQUIRED)
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+# The solver, which knows nothing of Python.
+file(GLOB_RECURSE solver_sources CONFIGURE_DEPENDS cpp/*.cpp)
+list(FILTER solver_sources EXCLUDE REGEX "/cpp/bindings/[^/]*$")
+add_library(cuprox STATIC ${solver_sources})
+target_include_directories(cuprox PUBLIC cpp)
+target_link_libraries(cuprox PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  # These let loops with square roots and comparisons vectorise; NaN and infinity stay exact.
+  target_compile_options(cuprox PUBLIC -fno-math-errno -fno-trapping-math -ffp-contract=fast)
+  target_compile_options(cuprox PUBLIC -Wall -Wextra -Wshadow $<$<BOOL:${CUPROX_WERROR}>:-Werror>)
+endif()
+
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+target_link_libraries(_core PRIVATE cuprox)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  # Hidden visibility does not cover the standard library's templates.
+  file(WRITE ${CMAKE_BINARY_DIR}/exports.map "{ global: PyInit__core; local: *; };\n")
+  target_link_options(_core PRIVATE "LINKER:--version-script=${CMAKE_BINARY_DIR}/exports.map")
+endif()
+install(TARGETS _core LIBRARY DESTINATION cuprox)

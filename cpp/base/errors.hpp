@@ -1,0 +1,22 @@
+#pragma once
+
+#include <sstream>
+#include <stdexcept>
+
+namespace cuprox {
+
+// The user's data or settings are at fault. Python sees InvalidInputError.
+struct InvalidInput : std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
+
+// Throws InvalidInput with the pieces joined as its message.
+template <class... Pieces>
+[[noreturn]] void refuse(const Pieces&... pieces) {
+  std::ostringstream message;
+  message.imbue(std::locale::classic());
+  (message << ... << pieces);
+  throw InvalidInput(message.str());
+}
+
+}  // namespace cuprox

@@ -1,0 +1,113 @@
+#include "base/matrix.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "base/errors.hpp"
+
+namespace cuprox {
+namespace {
+
+Index checked_entries(Count entries) {
+  if (entries > kMaxIndex)
+    refuse("a matrix of ", entries, " entries is past the limit of 2^31 - 1");
+  return static_cast<Index>(entries);
+}
+
+Matrix transpose_dense(const Matrix& A) {
+  constexpr Index kTile = 16;  // so that each cache line is fetched once
+  Vector flipped(A.value.size());
+  for (Index first = 0; first < A.rows; first += kTile) {
+    const Index last = std::min(A.rows, first + kTile);
+    for (Index j = 0; j < A.columns; ++j) {
+      for (Index i = first; i < last; ++i) flipped[j * A.rows + i] = A.value[i * A.columns + j];
+    }
+  }
+  return Matrix::dense(A.columns, A.rows, std::move(flipped));
+}
+
+}  // namespace
+
+Matrix Matrix::zero(Index rows, Index columns) {
+  return {rows, columns, Indices(static_cast<std::size_t>(rows) + 1, 0), {}, {}};
+}
+
+Matrix Matrix::diagonal(const Vector& entries) {
+  Matrix D = zero(0, length(entries));
+  for (Index j = 0; j < D.columns; ++j) {
+    if (entries[j] != 0) D.push(j, entries[j]);
+    D.end_row();
+  }
+  return D;
+}
+
+Matrix Matrix::dense(Index rows, Index columns, Vector by_rows) {
+  checked_entries(Count{rows} * columns);
+  Matrix A = zero(rows, columns);
+  for (Index i = 0; i <= rows; ++i) A.start[i] = i * columns;
+  A.value = std::move(by_rows);
+  return A;
+}
+
+bool Matrix::is_diagonal() const {
+  bool diagonal = true;
+  for (Index i = 0; i < rows && diagonal; ++i) {
+    for_each_in_row(i, [&](Index j, double a) { diagonal &= j == i || a == 0; });
+  }
+  return diagonal;
+}
+
+void Matrix::end_row() {
+  start.push_back(checked_entries(static_cast<Count>(value.size())));
+  ++rows;
+}
+
+Matrix transpose(const Matrix& A) {
+  if (A.is_dense()) return transpose_dense(A);
+  Matrix T = Matrix::zero(A.columns, A.rows);
+  for (Index j : A.index) ++T.start[j + 1];
+  std::partial_sum(T.start.begin(), T.start.end(), T.start.begin());
+  T.index.resize(A.index.size());
+  T.value.resize(A.value.size());
+  Indices next(T.start.begin(), T.start.end() - 1);
+  A.for_each([&](Index i, Index j, double a) {
+    T.index[next[j]] = i;
+    T.value[next[j]++] = a;
+  });
+  return T;
+}
+
+Matrix compressed(const Matrix& A) {
+  Matrix C = Matrix::zero(0, A.columns);
+  const auto nonzeros = A.value.size() - std::count(A.value.begin(), A.value.end(), 0.0);
+  C.index.reserve(nonzeros);
+  C.value.reserve(nonzeros);
+  for (Index i = 0; i < A.rows; ++i) {
+    A.for_each_in_row(i, [&](Index j, double a) {
+      if (a != 0) C.push(j, a);
+    });
+    C.end_row();
+  }
+  return C;
+}
+
+Vector diagonal_of(const Matrix& A) {
+  Vector diagonal(A.rows, 0.0);
+  if (A.is_dense()) {
+    for (Index i = 0; i < A.rows; ++i) diagonal[i] = A.value[A.start[i] + i];
+  } else {
+    A.for_each([&](Index i, Index j, double a) {
+      if (i == j) diagonal[i] = a;
+    });
+  }
+  return diagonal;
+}
+
+Indices ranks(const Indices& order) {
+  Indices rank(order.size());
+  for (Index k = 0; k < length(order); ++k) rank[order[k]] = k;
+  return rank;
+}
+
+}  // namespace cuprox
