@@ -27,6 +27,9 @@ py::array_t<T> to_array(const std::vector<T>& vector) {
   return py::array_t<T>(static_cast<py::ssize_t>(vector.size()), vector.data());
 }
 
+// Copies an array of `size` entries, or a float that stands for them all.
+Vector broadcast(const py::object& source, Index size, const char* name);
+
 // Copies a matrix, checking its indices and values; errors call it `name`. `source` is an array of
 // two axes or a tuple (format, shape, first, second, data), where the format is "csr" or "csc"
 // (with indptr and indices) or "coo" (with rows and columns).

@@ -21,6 +21,13 @@
 #define CUPROX_INDEPENDENT
 #endif
 
+// GCC unrolls a short loop before it can vectorise it, unless told not to.
+#if defined(__GNUC__) && !defined(__clang__)
+#define CUPROX_KEEP_ROLLED _Pragma("GCC unroll 4")
+#else
+#define CUPROX_KEEP_ROLLED
+#endif
+
 #ifdef __GNUC__
 #define CUPROX_FLATTEN __attribute__((flatten))
 #else

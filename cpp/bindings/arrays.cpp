@@ -1,0 +1,135 @@
+// Reads NumPy's and SciPy's arrays, trusting none of their indices.
+#include <algorithm>
+#include <numeric>
+#include <string>
+
+#include "base/errors.hpp"
+#include "bindings/bindings.hpp"
+
+namespace cuprox::bindings {
+namespace {
+
+Index to_index(py::ssize_t size, const char* name) {
+  if (size < 0 || size >= kMaxIndex) refuse(name, " has a size of ", size, ", past 2^31 - 2");
+  return static_cast<Index>(size);
+}
+
+// The first `count` entries of an integer array, each checked to lie in [0, end).
+Indices read_indices(py::handle source, Index count, Count end, const char* name) {
+  const auto array = py::array::ensure(source);
+  const char kind = array ? array.dtype().kind() : '?';
+  if ((kind != 'i' && kind != 'u') || array.size() < count) {
+    refuse(name, " is corrupt: an index array is too short or does not hold integers");
+  }
+  Indices indices(count);
+  const auto copy = [&](const auto& typed) {
+    const auto* from = typed.data();
+    std::copy_n(from, count, indices.begin());
+    const auto is_outside = [end](Count index) { return index < 0 || index >= end; };
+    int outside = 0;
+    for (Index k = 0; k < count; ++k) outside |= is_outside(from[k]);
+    if (!outside) return;
+    refuse(name, " is corrupt: the index ", *std::find_if(from, from + count, is_outside),
+           " is not between 0 and ", end - 1);
+  };
+  kind == 'i' && array.itemsize() == 4 ? copy(Array<Index>(array)) : copy(Array<Count>(array));
+  return indices;
+}
+
+bool is_canonical(const Matrix& A) {
+  for (Index i = 0; i < A.rows; ++i) {
+    for (Index k = A.start[i] + 1; k < A.start[i + 1]; ++k) {
+      if (A.index[k] <= A.index[k - 1]) return false;
+    }
+  }
+  return true;
+}
+
+// Adds up neighbouring entries of one row and column.
+Matrix without_duplicates(Matrix A) {
+  Index kept = 0;
+  for (Index i = 0, k = 0; i < A.rows; ++i) {
+    const Index first = kept;
+    for (; k < A.start[i + 1]; ++k) {
+      if (kept > first && A.index[kept - 1] == A.index[k]) {
+        A.value[kept - 1] += A.value[k];
+      } else {
+        A.index[kept] = A.index[k];
+        A.value[kept++] = A.value[k];
+      }
+    }
+    A.start[i + 1] = kept;
+  }
+  A.index.resize(kept);
+  A.value.resize(kept);
+  return A;
+}
+
+// Rows as they come: perhaps unsorted, perhaps with duplicates.
+Matrix read_rows(Index rows, Index columns, const py::tuple& parts, const char* name) {
+  const Array<double> data(parts[4]);
+  Matrix A{rows, columns, {}, {}, {}};
+  A.start = read_indices(parts[2], rows + 1, Count{to_index(data.size(), name)} + 1, name);
+  if (A.start[0] != 0 || !std::is_sorted(A.start.begin(), A.start.end()) ||
+      py::len(parts[2]) != A.start.size()) {
+    refuse(name, " is corrupt: its indptr must have ", rows + 1, " entries that rise from 0");
+  }
+  A.index = read_indices(parts[3], A.entries(), columns, name);
+  A.value.assign(data.data(), data.data() + A.entries());
+  return A;
+}
+
+// The transpose of a matrix of triplets, with its rows unsorted.
+Matrix read_triplets(Index rows, Index columns, const py::tuple& parts, const char* name) {
+  const Array<double> data(parts[4]);
+  const Index count = to_index(data.size(), name);
+  const Indices row = read_indices(parts[2], count, rows, name);
+  const Indices column = read_indices(parts[3], count, columns, name);
+  if (py::len(parts[2]) != row.size() || py::len(parts[3]) != row.size()) {
+    refuse(name, " is corrupt: it has more indices than values");
+  }
+  Matrix T = Matrix::zero(columns, rows);
+  for (Index j : column) ++T.start[j + 1];
+  std::partial_sum(T.start.begin(), T.start.end(), T.start.begin());
+  T.index.resize(count);
+  T.value.resize(count);
+  Indices next(T.start);
+  for (Index k = 0; k < count; ++k) {
+    T.index[next[column[k]]] = row[k];
+    T.value[next[column[k]]++] = data.data()[k];
+  }
+  return T;
+}
+
+}  // namespace
+
+Vector broadcast(const py::object& source, Index size, const char* name) {
+  if (py::isinstance<py::float_>(source)) return Vector(size, source.cast<double>());
+  Vector values = to_vector(Array<double>(source));
+  if (length(values) != size) refuse(name, " has ", values.size(), " entries, not ", size);
+  return values;
+}
+
+Matrix to_matrix(py::handle source, const char* name) {
+  if (!py::isinstance<py::tuple>(source)) {
+    const Array<double> array(py::reinterpret_borrow<py::object>(source));
+    if (array.ndim() != 2) refuse(name, " must have two axes");
+    to_index(array.size(), name);
+    return Matrix::dense(to_index(array.shape(0), name), to_index(array.shape(1), name),
+                         to_vector(array));
+  }
+  const auto parts = py::reinterpret_borrow<py::tuple>(source);
+  const auto format = parts[0].cast<std::string>();
+  const auto shape = parts[1].cast<std::pair<py::ssize_t, py::ssize_t>>();
+  const Index rows = to_index(shape.first, name), columns = to_index(shape.second, name);
+  // Transposing sorts each row.
+  if (format == "coo")
+    return without_duplicates(transpose(read_triplets(rows, columns, parts, name)));
+  if (format == "csc") return without_duplicates(transpose(read_rows(columns, rows, parts, name)));
+  Matrix A = read_rows(rows, columns, parts, name);
+  if (is_canonical(A)) return A;
+  A = transpose(A);
+  return without_duplicates(transpose(A));
+}
+
+}  // namespace cuprox::bindings

@@ -1,0 +1,74 @@
+// _core.Problem, which owns the one copy of a problem's data.
+#include "base/errors.hpp"
+#include "bindings/bindings.hpp"
+#include "problem/admit.hpp"
+
+namespace cuprox::bindings {
+namespace {
+
+Problem make_problem(Index n, const py::object& c, const py::object& A, const py::object& l,
+                     const py::object& u, const py::object& lb, const py::object& ub,
+                     const py::object& P, double offset, bool maximize, bool triangular) {
+  Problem data;
+  data.A = A.is_none() ? Matrix::zero(0, n) : to_matrix(A, "A");
+  data.P = P.is_none() ? Matrix::zero(n, n) : to_matrix(P, "P");
+  if (data.n() != n || data.P.rows != n || data.P.columns != n) refuse("shapes do not agree");
+  data.c = broadcast(c, n, "c");
+  data.l = broadcast(l, data.m(), "l");
+  data.u = broadcast(u, data.m(), "u");
+  data.lb = broadcast(lb, n, "lb");
+  data.ub = broadcast(ub, n, "ub");
+  data.offset = offset;
+  data.maximize = maximize;
+  Watch watch = interruptible_watch();
+  const py::gil_scoped_release released;
+  return admit(std::move(data), triangular, watch);
+}
+
+template <class T>
+py::array_t<T> read_only_view(const std::vector<T>& values, py::handle owner) {
+  py::array_t<T> view(static_cast<py::ssize_t>(values.size()), values.data(), owner);
+  view.attr("setflags")(py::arg("write") = false);
+  return view;
+}
+
+auto vector_getter(Vector Problem::* member) {
+  return [member](const py::object& self) {
+    return read_only_view(self.cast<const Problem&>().*member, self);
+  };
+}
+
+// Gives (data, indices, indptr), with indices None if the matrix is dense.
+auto matrix_getter(Matrix Problem::* member) {
+  return [member](const py::object& self) {
+    const Matrix& A = self.cast<const Problem&>().*member;
+    const py::object indices =
+        A.is_dense() ? py::object(py::none()) : read_only_view(A.index, self);
+    return py::make_tuple(read_only_view(A.value, self), indices, read_only_view(A.start, self));
+  };
+}
+
+py::array_t<double> to_dense(py::handle source, const char* name) {
+  const Matrix A = to_matrix(source, name);
+  py::array_t<double> dense({A.rows, A.columns});
+  std::fill_n(dense.mutable_data(), dense.size(), 0.0);
+  A.for_each([&](Index i, Index j, double a) { dense.mutable_at(i, j) = a; });
+  return dense;
+}
+
+}  // namespace
+
+void bind_problem(py::module_& module) {
+  module.def("to_dense", &to_dense);
+  py::class_<Problem>(module, "Problem")
+      .def(py::init(&make_problem))
+      .def_property_readonly("c", vector_getter(&Problem::c))
+      .def_property_readonly("l", vector_getter(&Problem::l))
+      .def_property_readonly("u", vector_getter(&Problem::u))
+      .def_property_readonly("lb", vector_getter(&Problem::lb))
+      .def_property_readonly("ub", vector_getter(&Problem::ub))
+      .def_property_readonly("A", matrix_getter(&Problem::A))
+      .def_property_readonly("P", matrix_getter(&Problem::P));
+}
+
+}  // namespace cuprox::bindings

@@ -1,0 +1,132 @@
+#include "problem/admit.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "base/errors.hpp"
+#include "cpu/products.hpp"
+#include "problem/convexity.hpp"
+
+namespace cuprox {
+namespace {
+
+constexpr double kInfiniteBound = 1e20;
+// Round-off in P_ij - P_ji, relative to sqrt(P_ii P_jj). P may have been formed in float32.
+constexpr double kAsymmetry = 1e-6;
+// Below this share of nonzeros, compressed rows are faster than dense ones.
+constexpr double kDenseShare = 0.3;
+
+const char* name_of(double non_finite) { return std::isnan(non_finite) ? "NaN" : "infinite"; }
+
+void require_finite(const Matrix& A, const char* name) {
+  if (max_norm(A.value) < kInf) return;
+  A.for_each([&](Index i, Index j, double a) {
+    if (!std::isfinite(a)) refuse(name, "[", i, ", ", j, "] is ", name_of(a));
+  });
+}
+
+void admit_bounds(Vector& bounds, const char* name) {
+  for (Index i = 0; i < length(bounds); ++i) {
+    if (std::abs(bounds[i]) < kInfiniteBound) continue;
+    if (std::isnan(bounds[i])) refuse(name, "[", i, "] is NaN");
+    bounds[i] = std::copysign(kInf, bounds[i]);
+  }
+}
+
+void choose_storage(Matrix& A) {
+  const auto zeros = std::count(A.value.begin(), A.value.end(), 0.0);
+  const bool worth_dense = A.is_dense() && A.entries() - zeros >= kDenseShare * A.entries();
+  if (zeros > 0 && !worth_dense) A = compressed(A);
+}
+
+bool is_one_triangle(const Matrix& P) {
+  bool above = false, below = false;
+  P.for_each([&](Index i, Index j, double p) {
+    above |= j > i && p != 0;
+    below |= j < i && p != 0;
+  });
+  return above != below;
+}
+
+// Replaces each P_ij by merge(i, j, P_ij, P_ji), which must be symmetric.
+template <class Merge>
+void merge_with_transpose(Matrix& P, const Merge& merge) {
+  if (P.is_dense()) {
+    constexpr Index kTile = 16;  // rows at a time, so that a column's cache lines are reused
+    for (Index first = 0; first < P.rows; first += kTile) {
+      for (Index j = first; j < P.rows; ++j) {
+        for (Index i = first; i < std::min(j, first + kTile); ++i) {
+          double &above = P.value[P.start[i] + j], &below = P.value[P.start[j] + i];
+          if (above != below) above = below = merge(i, j, above, below);
+        }
+      }
+    }
+    return;
+  }
+  const Matrix T = transpose(P);
+  if (T.index == P.index && T.start == P.start && T.value == P.value) return;
+  Matrix merged = Matrix::zero(0, P.columns);
+  for (Index i = 0; i < P.rows; ++i) {
+    for (Index p = P.start[i], t = T.start[i]; p < P.start[i + 1] || t < T.start[i + 1];) {
+      const Index in_p = p < P.start[i + 1] ? P.index[p] : kMaxIndex;
+      const Index in_t = t < T.start[i + 1] ? T.index[t] : kMaxIndex;
+      const Index j = std::min(in_p, in_t);
+      const double own = in_p == j ? P.value[p++] : 0, mirror = in_t == j ? T.value[t++] : 0;
+      merged.push(j, own == mirror ? own : merge(i, j, own, mirror));
+    }
+    merged.end_row();
+  }
+  P = std::move(merged);
+}
+
+void symmetrise(Matrix& P, bool triangular) {
+  if (triangular && is_one_triangle(P)) {
+    return merge_with_transpose(P, [](Index, Index, double a, double b) { return a + b; });
+  }
+  Vector root = diagonal_of(P);
+  for (double& entry : root) entry = std::sqrt(std::abs(entry));
+  merge_with_transpose(P, [&](Index i, Index j, double a, double b) {
+    if (std::abs(a - b) <= kAsymmetry * std::max(root[i] * root[j], std::abs(a))) {
+      return a / 2 + b / 2;
+    }
+    refuse("P is not symmetric: P[", i, ", ", j, "] is ", a, " but P[", j, ", ", i, "] is ", b,
+           triangular ? "; with triangular=True it must hold one triangle only"
+                      : "; if P holds one triangle only, pass triangular=True");
+  });
+}
+
+}  // namespace
+
+void require_finite(const Vector& values, const char* name) {
+  for (Index i = 0; i < length(values); ++i) {
+    if (!std::isfinite(values[i])) refuse(name, "[", i, "] is ", name_of(values[i]));
+  }
+}
+
+Problem admit(Problem data, bool triangular, Watch& watch) {
+  require_finite(data.c, "c");
+  require_finite(data.A, "A");
+  require_finite(data.P, "P");
+  if (!std::isfinite(data.offset)) refuse("offset is ", name_of(data.offset));
+  admit_bounds(data.l, "l");
+  admit_bounds(data.u, "u");
+  admit_bounds(data.lb, "lb");
+  admit_bounds(data.ub, "ub");
+  if (data.maximize) {
+    for (double& entry : data.c) entry = -entry;
+    data.offset = -data.offset;
+  }
+  choose_storage(data.A);
+  if (data.is_quadratic()) {
+    symmetrise(data.P, triangular);
+    choose_storage(data.P);
+    if (data.maximize) {
+      for (double& entry : data.P.value) entry = -entry;
+    }
+    require_convex(data.P, data.maximize ? "-P" : "P", watch);
+  }
+  return data;
+}
+
+}  // namespace cuprox

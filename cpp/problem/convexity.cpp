@@ -1,0 +1,3 @@
+#include "problem/convexity.hpp"
+
+void cuprox::require_convex(const Matrix&, const char*, Watch&) {}

@@ -1,0 +1,45 @@
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from ._arrays import FloatArray, SparseParts
+from ._settings import Settings
+
+_Vector: TypeAlias = FloatArray | float
+_Matrix: TypeAlias = FloatArray | SparseParts
+
+class Problem:
+    c: FloatArray
+    l: FloatArray
+    u: FloatArray
+    lb: FloatArray
+    ub: FloatArray
+    A: tuple[FloatArray, Any, Any]
+    P: tuple[FloatArray, Any, Any]
+    def __init__(
+        self,
+        n: int,
+        c: _Vector,
+        A: _Matrix | None,
+        l: _Vector,
+        u: _Vector,
+        lb: _Vector,
+        ub: _Vector,
+        P: _Matrix | None,
+        offset: float,
+        maximize: bool,
+        triangular: bool,
+        /,
+    ) -> None: ...
+
+class Result:
+    conflict: tuple[list[int], list[int]] | None
+
+def to_dense(matrix: _Matrix, name: str, /) -> FloatArray: ...
+def solve(
+    problem: Problem,
+    settings: Settings,
+    start: tuple[_Vector, ...] | None,
+    observer: Callable[[int, float, float, float, float, float], bool] | None,
+    seconds_before: float,
+    linear_step: str | None = None,
+) -> Result: ...

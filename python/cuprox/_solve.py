@@ -1,0 +1,105 @@
+"""`solve`: a problem and its answer in one call."""
+
+from __future__ import annotations
+
+import inspect
+import time
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ._arrays import ArrayInput, FloatArray, as_matrix, as_vector
+from ._errors import InvalidInputError
+from ._problem import Problem
+from ._result import SolveResult
+from ._run import WarmStart, run
+from ._settings import Params, Settings, unknown_name
+
+# Whether b is a row's (lower, upper) bound.
+_SIDES = {
+    "<": (False, True),
+    "<=": (False, True),
+    "=": (True, True),
+    "==": (True, True),
+    ">": (True, False),
+    ">=": (True, False),
+}
+_PROBLEM_KEYWORDS = tuple(inspect.signature(Problem).parameters)
+
+
+def solve(
+    c: ArrayInput = None,
+    A: ArrayInput = None,
+    b: ArrayInput = None,
+    lb: ArrayInput = None,
+    ub: ArrayInput = None,
+    P: ArrayInput = None,
+    q: ArrayInput = None,
+    constraint_senses: str | Iterable[str] | None = None,
+    params: Params = None,
+    warm_start: WarmStart = None,
+    **problem_keywords: Any,
+) -> SolveResult:
+    """Minimises x'Px/2 + c'x subject to Ax <= b and lb <= x <= ub, where lb is 0 by default.
+
+    `q` is another name for `c`. `constraint_senses` is one of `<`, `<=`, `=`, `==`, `>` and `>=`,
+    or one of them for each row. Other keywords, such as `l` and `u` in place of `b`, go to
+    `Problem`.
+    """
+    began = time.perf_counter()
+    _refuse_unknown(problem_keywords)
+    if c is not None and q is not None:
+        raise InvalidInputError("c and q are two names for one argument: give one of them")
+    if c is None and q is None and A is None and P is None:
+        raise InvalidInputError("there is nothing to solve: give at least one of c, A and P")
+    has_sides = problem_keywords.get("l") is not None or problem_keywords.get("u") is not None
+    if b is not None:
+        if has_sides:
+            raise InvalidInputError("give the rows' bounds as b or as l and u, not as both")
+        if A is None:
+            raise InvalidInputError("b was given without A")
+        A = as_matrix(A, "A")
+        problem_keywords["l"], problem_keywords["u"] = _row_bounds(A.shape, b, constraint_senses)
+    elif constraint_senses is not None:
+        raise InvalidInputError("constraint_senses was given without b")
+    elif A is not None and not has_sides and 0 not in as_matrix(A, "A").shape:
+        raise InvalidInputError("A was given without bounds for its rows: give b, or l and u")
+    cost = c if c is not None else q if q is not None else 0.0
+    return run(Problem(cost, A, lb=lb, ub=ub, P=P, **problem_keywords), params, warm_start, began)
+
+
+def _refuse_unknown(keywords: Iterable[str]) -> None:
+    for keyword in keywords:
+        if keyword in Settings.__dataclass_fields__:
+            raise InvalidInputError(f"{keyword} is a setting: pass params={{{keyword!r}: ...}}")
+        if keyword not in _PROBLEM_KEYWORDS:
+            raise unknown_name("argument", keyword, _PROBLEM_KEYWORDS)
+
+
+def _row_bounds(
+    shape: tuple[int, ...], b: ArrayInput, senses: str | Iterable[str] | None
+) -> tuple[FloatArray | float, FloatArray | float]:
+    m = shape[0] if len(shape) > 1 else int(shape != (0,))
+    reason = f"A has shape {shape}"
+    b = as_vector(b, "b", m, reason)
+    if np.isnan(b).any():
+        raise InvalidInputError(f"b[{np.argmax(np.isnan(b))}] is NaN")
+    if senses is None:
+        return -np.inf, b
+    if isinstance(senses, str) or not isinstance(senses, Iterable):
+        lower, upper = _sides(senses, "constraint_senses")
+        return b if lower else -np.inf, b if upper else np.inf
+    sides = [_sides(sense, f"constraint_senses[{i}]") for i, sense in enumerate(senses)]
+    if len(sides) != m:
+        raise InvalidInputError(
+            f"constraint_senses has shape ({len(sides)},) but needs shape ({m},): {reason}"
+        )
+    is_lower, is_upper = np.array(sides, bool).reshape(m, 2).T
+    return np.where(is_lower, b, -np.inf), np.where(is_upper, b, np.inf)
+
+
+def _sides(sense: object, name: str) -> tuple[bool, bool]:
+    if isinstance(sense, str) and sense in _SIDES:
+        return _SIDES[sense]
+    raise InvalidInputError(f"{name} is {sense!r} but must be one of {' '.join(_SIDES)}")
