@@ -26,4 +26,5 @@ PYBIND11_MODULE(_core, module) {
   });
 
   bind_problem(module);
+  bind_solve(module);
 }

@@ -33,6 +33,12 @@ struct Conflict {
   Indices rows, columns;
 };
 
+// For each row or variable: -1 at its lower bound, +1 at its upper, else 0.
+using Sides = std::vector<std::int8_t>;
+
+Sides active_sides(const Vector& values, const Vector& multipliers, const Vector& lower,
+                   const Vector& upper, double tolerance);
+
 // Everything is in the user's terms: signs are those of the user's objective.
 struct Result {
   Status status = Status::numerical_error;
@@ -41,6 +47,7 @@ struct Result {
   double objective = kNaN;
   Residuals residuals;
   Vector x, y, z, row_values;
+  Sides active_rows, active_bounds;
   std::optional<Vector> certificate;
   Conflict conflict;
   Timings timings{};

@@ -22,7 +22,7 @@ _Rule: TypeAlias = tuple[Callable[[Any], bool], str]
 
 
 def _is_real(value: Any) -> bool:
-    return type(value) is float or (isinstance(value, numbers.Real) and type(value) is not bool)
+    return type(value) is float or (isinstance(value, numbers.Real) and not isinstance(value, bool))
 
 
 def _is_whole(value: Any, least: int) -> bool:

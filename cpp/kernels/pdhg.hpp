@@ -1,0 +1,102 @@
+// The two fused passes of a reflected Halpern PDHG iteration, z <- w (2 T(z) - z) + (1 - w) z0:
+//
+//   T(x) = clip(x - tau (g - A'y), lb, ub)          with the gradient g = Px + c
+//   T(y) = prox_support(y - sigma A (2 T(x) - x))
+//
+// tau and sigma are diagonal and hold the scaling, so A keeps the user's own values.
+#pragma once
+
+#include "kernels/projections.hpp"
+#include "kernels/vector_ops.hpp"
+
+namespace cuprox {
+
+template <class T>
+CUPROX_HD T halpern(T weight, T reflected, T anchor) {
+  return anchor + weight * (reflected - anchor);
+}
+
+// The same value for every entry. It stands in for an array, and saves a stream from memory.
+template <class T>
+struct Uniform {
+  T value;
+  CUPROX_HD T operator[](Index) const { return value; }
+};
+
+// What an iteration records when it is to be measured: T(z), and T(z) - z.
+template <class T>
+struct Record {
+  T* image;
+  T* move;
+  CUPROX_HD void operator()(Index i, T before, T after) const {
+    image[i] = after;
+    move[i] = after - before;
+  }
+};
+
+struct NoRecord {
+  template <class T>
+  CUPROX_HD void operator()(Index, T, T) const {}
+};
+
+// Fused with A'y. x itself is never stored: it follows from the last reflection, which Ax needs.
+template <class T, class Bounds, class Recorder>
+struct PrimalUpdate {
+  T* reflected;  // 2 T(x) - x
+  const T* anchor;
+  T last_weight;
+  const T* gradient;
+  const T* tau;
+  Bounds lb, ub;
+  Recorder record;
+
+  CUPROX_HD void operator()(Index j, T Aty) const {
+    const T x = halpern(last_weight, reflected[j], anchor[j]);
+    const T image = clip(x - tau[j] * (gradient[j] - Aty), lb[j], ub[j]);
+    record(j, x, image);
+    reflected[j] = 2 * image - x;
+  }
+};
+
+// Fused with A (2 T(x) - x).
+template <class T, class Recorder>
+struct DualUpdate {
+  T* y;
+  const T* anchor;
+  T weight;
+  const T* sigma;
+  const T* l;
+  const T* u;
+  Recorder record;
+
+  CUPROX_HD void operator()(Index i, T Ax) const {
+    const T image = prox_support(y[i] - sigma[i] * Ax, sigma[i], l[i], u[i]);
+    record(i, y[i], image);
+    y[i] = halpern(weight, 2 * image - y[i], anchor[i]);
+  }
+};
+
+// step = 1 / (factor metric + curvature)
+template <class T, class Curvature>
+struct StepSize {
+  T* step;
+  T factor;
+  const T* metric;
+  Curvature curvature;
+  CUPROX_HD void operator()(Index i) const { step[i] = 1 / (factor * metric[i] + curvature[i]); }
+};
+
+// The squared lengths of T(z) - z and of T(z) - z0.
+template <class T>
+struct Distances {
+  const T* move;
+  const T* image;
+  const T* anchor;
+  const T* metric;
+  CUPROX_HD Sums<3> operator()(Index i) const {
+    const double step = move[i], travel = image[i] - anchor[i], size = image[i];
+    return {{metric[i] * step * step, metric[i] * travel * travel, metric[i] * size * size}};
+  }
+};
+
+}  // namespace cuprox

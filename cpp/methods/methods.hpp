@@ -1,0 +1,13 @@
+// Each method iterates from `start`, which may be null, until the referee wants it to stop.
+#pragma once
+
+#include "methods/referee.hpp"
+
+namespace cuprox {
+
+void run_pdhg(const Problem& problem, const Settings& settings, const Point* start,
+              Referee& referee);
+void run_admm(const Problem& problem, const Settings& settings, const Point* start,
+              Referee& referee);
+
+}  // namespace cuprox

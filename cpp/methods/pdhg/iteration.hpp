@@ -1,0 +1,216 @@
+// The PDHG operator T on a back end, with the state of Halpern's iteration.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "/root/dev/tune.hpp"
+#include "kernels/pdhg.hpp"
+#include "linalg/lanczos.hpp"
+#include "presolve/scaling.hpp"
+
+namespace cuprox::pdhg {
+
+// Lengths in the scaled space.
+struct Measurement {
+  double fixed_point_error;  // |T(z) - z|, in the norm in which T is firmly nonexpansive
+  double primal_travel;      // |T(x) - x0|
+  double dual_travel;        // |T(y) - y0|
+  double primal_size, dual_size;
+};
+
+template <class Backend>
+class Iteration {
+  using T = typename Backend::Scalar;
+  using Array = typename Backend::Array;
+
+ public:
+  Iteration(const Backend& backend, const Problem& problem, const Scaling& scaling,
+            const Point* start, Watch& watch)
+      : backend_(backend), is_quadratic_(problem.is_quadratic()) {
+    upload_matrices(problem, watch);
+    fill(x_, scaling.column, problem.lb, problem.ub, start ? start->x : Vector(problem.n()));
+    fill(y_, scaling.row, problem.l, problem.u, start ? start->y : Vector(problem.m()));
+    c_ = upload(x_, problem.c);
+    if (is_quadratic_) {
+      gradient_ = backend_.zeros(x_.size);
+      curvature_ = upload(x_, diagonal_majorant(problem.P, scaling.column));
+    }
+    const auto is_uniform = [](const Vector& v) {
+      return !v.empty() && std::equal(v.begin() + 1, v.end(), v.begin());
+    };
+    if (is_uniform(problem.lb) && is_uniform(problem.ub)) {
+      uniform_bounds_ = {{T(problem.lb[0])}, {T(problem.ub[0])}};
+    }
+    step_ = kStepShare / scaled_norm(scaling, watch);
+  }
+
+  Count work() const { return work_; }
+
+  // Makes T(z) the anchor, with the steps tau = step / weight and sigma = step * weight.
+  void restart(double primal_weight) {
+    primal_weight_ = primal_weight;
+    steps_ = 0;
+    for (Side* side : {&x_, &y_}) {
+      backend_.for_each(side->size, Scale<T>{side->anchor.data(), 1, side->image.data()});
+      backend_.for_each(side->size, Scale<T>{side->iterate.data(), 1, side->image.data()});
+    }
+    set_steps(x_, primal_weight / step_, is_quadratic_ ? curvature_.data() : nullptr);
+    set_steps(y_, 1 / (primal_weight * step_), nullptr);
+  }
+
+  void step() { advance(NoRecord{}, NoRecord{}); }
+
+  Measurement step_and_measure() {
+    advance(Record<T>{x_.image.data(), x_.move.data()}, Record<T>{y_.image.data(), y_.move.data()});
+    const Sums<3> x = distances(x_), y = distances(y_);
+    backend_.multiply(A_, x_.move.data(), StoreSum<T>{y_.scratch.data()});
+    const double cross = backend_.reduce(y_.size, Dot<T>{y_.move.data(), y_.scratch.data()}).of[0];
+    // |dx|^2 / tau + 2 dy'A dx + |dy|^2 / sigma
+    const double squared = (x.of[0] * primal_weight_ + y.of[0] / primal_weight_) / step_ + 2 * cross;
+    return {std::sqrt(std::abs(squared)), std::sqrt(x.of[1]), std::sqrt(y.of[1]), std::sqrt(x.of[2]), std::sqrt(y.of[2])};
+  }
+
+  // T(z) at the last measurement.
+  void download_image(Point& point) { download(&Side::image, point); }
+  // T(z) - z, which tends to a certificate if there is no solution.
+  void download_move(Point& ray) { download(&Side::move, ray); }
+
+ private:
+  static constexpr double kStepShare = 0.998;  // of 1/|A|, the longest step that converges
+  static constexpr int kLanczosSteps = 24;
+  static constexpr double kNormMargin = 1.03;  // as Lanczos' estimate is from below
+
+  // The variables, or the rows, in the back end's order.
+  struct Side {
+    Index size;
+    Indices order;
+    Array lower, upper;
+    Array metric;  // 1 / scaling^2
+    Array step;
+    Array iterate;  // y; but for x, its last reflection
+    Array anchor, image, move, scratch;
+  };
+
+  void upload_matrices(const Problem& problem, Watch& watch) {
+    const auto order_rows = [&](const Matrix& M, Side& side) {
+      Indices lengths(side.size = M.rows);
+      for (Index i = 0; i < M.rows; ++i) lengths[i] = M.row_length(i);
+      side.order = backend_.preferred_order(lengths);
+    };
+    {
+      const Matrix At = transpose(problem.A);
+      watch.spend(At.entries());
+      order_rows(At, x_);
+      order_rows(problem.A, y_);
+      At_ = backend_.upload(At, x_.order, ranks(y_.order));
+      watch.spend(At.entries());
+    }
+    const Indices column_rank = ranks(x_.order);
+    A_ = backend_.upload(problem.A, y_.order, column_rank);
+    if (is_quadratic_) P_ = backend_.upload(problem.P, x_.order, column_rank);
+    work_ = 2 * Count{problem.A.entries()} + problem.P.entries() + x_.size + y_.size + 100;
+    watch.spend(work_);
+  }
+
+  Array upload(const Side& side, const Vector& values) {
+    host_.resize(side.size);
+    for (Index k = 0; k < side.size; ++k) host_[k] = values[side.order[k]];
+    return backend_.upload(host_);
+  }
+
+  void download(Array Side::* member, Point& point) {
+    for (const auto& [side, values] : {std::pair{&x_, &point.x}, std::pair{&y_, &point.y}}) {
+      backend_.download(side->*member, host_);
+      values->resize(side->size);
+      for (Index k = 0; k < side->size; ++k) (*values)[side->order[k]] = host_[k];
+    }
+  }
+
+  void fill(Side& side, Vector factors, const Vector& lower, const Vector& upper,
+            const Vector& start) {
+    for (double& factor : factors) factor = 1 / (factor * factor);
+    side.metric = upload(side, factors);
+    side.lower = upload(side, lower);
+    side.upper = upload(side, upper);
+    side.image = upload(side, start);
+    for (Array* array : {&side.step, &side.iterate, &side.anchor, &side.move, &side.scratch}) {
+      *array = backend_.zeros(side.size);
+    }
+  }
+
+  // A diagonal D with D - P positive semidefinite. A gradient step in the metric 1/tau + D is then
+  // an exact proximal step in the metric 1/tau + D - P, so the theory of the linear case holds.
+  static Vector diagonal_majorant(const Matrix& P, const Vector& scaling) {
+    Vector D(P.rows);
+    P.for_each([&](Index i, Index j, double p) { D[i] += std::abs(p) * scaling[j] / scaling[i]; });
+    return D;
+  }
+
+  // An upper bound on |RAC|. Scaling has made 1 such a bound, but it is far off for dense rows.
+  double scaled_norm(const Scaling& scaling, Watch& watch) {
+    if (TUNE(NOLANCZOS, 0)) return 1;
+    const Array C = upload(x_, scaling.column);
+    set_steps(y_, 1, nullptr);  // R^2
+    const auto gram = [&](const T* from, T* to) {
+      backend_.for_each(x_.size, Product<T>{x_.scratch.data(), C.data(), from});
+      backend_.multiply(A_, x_.scratch.data(), WeighSum<T>{y_.scratch.data(), y_.step.data()});
+      backend_.multiply(At_, y_.scratch.data(), WeighSum<T>{to, C.data()});
+      watch.spend(work_);
+    };
+    const double enough = 1 / (kNormMargin * kNormMargin);
+    const double squared = largest_eigenvalue(backend_, x_.size, kLanczosSteps, enough, gram);
+    return squared > 0 ? std::min(1.0, kNormMargin * std::sqrt(squared)) : 1;
+  }
+
+  void set_steps(Side& side, double factor, const T* curvature) {
+    const T* metric = side.metric.data();
+    if (curvature) {
+      backend_.for_each(side.size, StepSize<T, const T*>{side.step.data(), T(factor), metric, curvature});
+    } else {
+      backend_.for_each(side.size, StepSize<T, Uniform<T>>{side.step.data(), T(factor), metric, {0}});
+    }
+  }
+
+  Sums<3> distances(const Side& s) const {
+    return backend_.reduce(s.size, Distances<T>{s.move.data(), s.image.data(), s.anchor.data(), s.metric.data()});
+  }
+
+  template <class Recorder>
+  void advance(Recorder record_x, Recorder record_y) {
+    const T last_weight = T(double(steps_) / double(steps_ + 1));
+    const T weight = T(double(steps_ + 1) / double(steps_ + 2));
+    ++steps_;
+    const T* gradient = is_quadratic_ ? gradient_at(last_weight) : c_.data();
+    const auto update_x = [&](auto lb, auto ub) {
+      backend_.multiply(At_, y_.iterate.data(),
+                        PrimalUpdate<T, decltype(lb), Recorder>{x_.iterate.data(), x_.anchor.data(), last_weight, gradient, x_.step.data(), lb, ub, record_x});
+    };
+    uniform_bounds_ ? update_x(uniform_bounds_->first, uniform_bounds_->second)
+                    : update_x(std::as_const(x_.lower).data(), std::as_const(x_.upper).data());
+    backend_.multiply(A_, x_.iterate.data(),
+                      DualUpdate<T, Recorder>{y_.iterate.data(), y_.anchor.data(), weight, y_.step.data(), y_.lower.data(), y_.upper.data(), record_y});
+  }
+
+  const T* gradient_at(T last_weight) {
+    T* x = x_.scratch.data();
+    backend_.for_each(x_.size, Combine<T>{x, last_weight, x_.iterate.data(), 1 - last_weight, x_.anchor.data()});
+    backend_.multiply(P_, x, AddSum<T>{gradient_.data(), c_.data()});
+    return gradient_.data();
+  }
+
+  const Backend& backend_;
+  bool is_quadratic_;
+  typename Backend::Operator A_, At_, P_;
+  Side x_, y_;
+  Array c_, gradient_, curvature_;
+  std::optional<std::pair<Uniform<T>, Uniform<T>>> uniform_bounds_;
+  Vector host_;
+  Count work_ = 0;
+  Count steps_ = 0;  // since the last restart
+  double step_ = 1, primal_weight_ = 1;
+};
+
+}  // namespace cuprox::pdhg

@@ -1,0 +1,141 @@
+#include "methods/referee.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "problem/certificates.hpp"
+
+namespace cuprox {
+namespace {
+
+constexpr double kProgress = 0.7;  // the error must shrink by this factor to count as progress
+
+double users_objective(const Problem& problem, double objective) {
+  return (problem.maximize ? -1 : 1) * (objective + problem.offset) + 0.0;
+}
+
+}  // namespace
+
+Referee::Referee(const Problem& problem, const Settings& settings, Watch& watch,
+                 const Observer& observer)
+    : problem_(problem),
+      settings_(settings),
+      watch_(watch),
+      observer_(observer),
+      test_(problem, settings.tolerance),
+      phase_began_(watch.seconds()) {}
+
+void Referee::begin_attempt(Method method, Count patience) {
+  method_ = method;
+  attempt_ = {patience, iterations_, iterations_, kInf, false};
+  enter(Phase::setup);
+}
+
+bool Referee::wants_method_to_stop() const { return is_finished() || attempt_.has_failed; }
+
+void Referee::enter(Phase phase) {
+  const double now = watch_.seconds();
+  timings_[static_cast<int>(phase_)] += now - std::exchange(phase_began_, now);
+  phase_ = phase;
+}
+
+Residuals Referee::offer_point(const Point& point) {
+  if (status_) return best_.strict;
+  const InPhase phase(*this, Phase::certify);
+  static_cast<Point&>(trial_) = point;
+  test_.assess(trial_);
+  const Residuals strict = trial_.strict;
+  const Progress progress{iterations_, users_objective(problem_, trial_.objective),
+                          trial_.residuals, watch_.seconds()};
+  note_progress(trial_.error());
+  if (test_.passes(trial_)) status_ = Status::optimal;
+  if (trial_.error() < best_.error()) {
+    std::swap(trial_, best_);
+    has_best_ = true;
+  }
+  if (observer_ && observer_(progress)) status_ = status_.value_or(Status::interrupted);
+  return strict;
+}
+
+void Referee::note_progress(double error) {
+  if (error < kProgress * attempt_.error_at_last_progress) {
+    attempt_.error_at_last_progress = error;
+    attempt_.last_progress = iterations_;
+  }
+  const Count allowed = std::max(attempt_.patience, attempt_.last_progress - attempt_.began);
+  attempt_.has_failed = error == kInf || iterations_ - attempt_.last_progress > allowed;
+}
+
+void Referee::offer_farkas(const Vector& y) {
+  const InPhase phase(*this, Phase::certify);
+  if (status_ || !proves_infeasible(problem_, test_.units(), tolerance(), ray_ = y)) return;
+  status_ = Status::infeasible;
+  conflict_ = conflict_of(problem_, ray_);
+  certificate_ = std::move(ray_);
+}
+
+void Referee::offer_ray(const Vector& d) {
+  const InPhase phase(*this, Phase::certify);
+  if (status_ || !is_improving_ray(problem_, ray_ = d)) return;
+  status_ = Status::unbounded;
+  certificate_ = std::move(ray_);
+}
+
+void Referee::check_for_crossed_bounds() {
+  if (auto crossed = crossed_bounds(problem_)) {
+    status_ = Status::infeasible;
+    conflict_ = std::move(*crossed);
+  }
+}
+
+void Referee::take_feasibility(Result feasibility) {
+  iterations_ += feasibility.iterations;
+  if (feasibility.status == Status::optimal) {
+    best_.x = std::move(feasibility.x);
+    best_.y.assign(problem_.m(), 0.0);
+    test_.assess(best_);
+    has_best_ = true;
+  } else {
+    status_ = feasibility.status;
+    certificate_ = std::move(feasibility.certificate);
+    conflict_ = std::move(feasibility.conflict);
+  }
+}
+
+Result Referee::result() {
+  const Index n = problem_.n(), m = problem_.m();
+  const Status status =
+      status_.value_or(iterations_left() <= 0 ? Status::iteration_limit : Status::numerical_error);
+  if (status == Status::infeasible) {
+    best_ = {{Vector(n, kNaN), Vector(m, kNaN)}, Vector(n, kNaN), Vector(m, kNaN), kInf, {}, {}};
+  } else if (!has_best_) {
+    best_.x.assign(n, 0.0);
+    best_.y.assign(m, 0.0);
+    test_.assess(best_);
+  }
+  if (status == Status::unbounded) best_.objective = -kInf;
+
+  Result result;
+  result.status = status;
+  result.method = method_;
+  result.iterations = iterations_;
+  result.objective = users_objective(problem_, best_.objective);
+  result.residuals = best_.residuals;
+  result.active_rows = active_sides(best_.row_values, best_.y, problem_.l, problem_.u, tolerance());
+  result.active_bounds = active_sides(best_.x, best_.z, problem_.lb, problem_.ub, tolerance());
+  result.x = std::move(best_.x);
+  result.y = std::move(best_.y);
+  result.z = std::move(best_.z);
+  result.row_values = std::move(best_.row_values);
+  if (problem_.maximize) {
+    for (double& y : result.y) y = 0 - y;
+    for (double& z : result.z) z = 0 - z;
+  }
+  result.certificate = std::move(certificate_);
+  result.conflict = std::move(conflict_);
+  enter(Phase::certify);
+  result.timings = timings_;
+  return result;
+}
+
+}  // namespace cuprox

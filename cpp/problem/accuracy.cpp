@@ -1,0 +1,161 @@
+#include "problem/accuracy.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "/root/dev/tune.hpp"
+#include "cpu/loops.hpp"
+#include "cpu/products.hpp"
+#include "kernels/projections.hpp"
+
+namespace cuprox {
+namespace {
+
+constexpr double kRoundOff = 1e-14;    // of |A||x|, excused in a row's violation
+constexpr double kMostExcused = 1e-3;  // so that a diverging x cannot pass on round-off alone
+// Summed in another order, a residual may differ by this share of its terms. It must still pass.
+constexpr double kReordering = 1e-16;
+#define kOrdinarySize TUNE(ORD, 0.1)  // data from this size up have the unit 1
+
+double unit_for(double size) { return size > 0 ? std::min(1.0, size / kOrdinarySize) : 1.0; }
+
+double finite_size(double lower, double upper) {
+  const auto size = [](double bound) { return std::abs(bound) < kInf ? std::abs(bound) : 0.0; };
+  return std::max(size(lower), size(upper));
+}
+
+double relative_violation(double distance, double noise, double scale) {
+  return distance / scale - std::min(noise / scale, kMostExcused);
+}
+
+// The sum of the multipliers' terms in the dual objective, and the sum of their sizes.
+Sums<2> total_support(const Vector& multipliers, const Vector& lower, const Vector& upper) {
+  const auto term = [y = multipliers.data(), l = lower.data(), u = upper.data()](Index i) {
+    const double value = support(y[i], l[i], u[i]);
+    return Sums<2>{{value, std::abs(value)}};
+  };
+  return cpu::vectorised([&] { return cpu::sum_range(0, length(multipliers), term); });
+}
+
+}  // namespace
+
+double Candidate::error() const {
+  if (std::isnan(strict.primal + strict.dual + strict.gap)) return kInf;
+  return std::max({strict.primal, strict.dual, strict.gap});
+}
+
+Units::Units(const Problem& problem)
+    : row_norms_(row_norms(problem.A)), curvature_(diagonal_of(problem.P)) {
+  for (Index j = 0; j < problem.n(); ++j) {
+    largest_bound_ = std::max(largest_bound_, finite_size(problem.lb[j], problem.ub[j]));
+  }
+  for (Index i = 0; i < problem.m(); ++i) {
+    if (row_norms_[i] == 0) continue;
+    const double bound_on_x = finite_size(problem.l[i], problem.u[i]) / row_norms_[i];
+    largest_bound_ = std::max(largest_bound_, bound_on_x);
+  }
+  const double largest_curvature = max_norm(curvature_);
+  const double objective_size = std::max(max_norm(problem.c), largest_curvature);
+  has_objective_ = objective_size > 0;
+  objective_ = unit_for(objective_size);
+  for (double& p : curvature_) p = p > 0 ? unit_for(p / std::min(1.0, largest_curvature)) : 1;
+}
+
+double Units::of_variables(const Vector& x) const {
+  return largest_bound_ > 0 ? unit_for(std::max(largest_bound_, max_norm(x))) : 1;
+}
+
+double Units::of_row(Index i, double variable_unit) const {
+  return unit_for(row_norms_[i] * variable_unit);
+}
+
+AccuracyTest::AccuracyTest(const Problem& problem, double tolerance)
+    : problem_(problem),
+      tolerance_(tolerance),
+      units_(problem),
+      Px_(problem.n()),
+      Aty_(problem.n()),
+      Aty_terms_(problem.n()) {}
+
+void AccuracyTest::assess(Candidate& candidate) {
+  const Problem& p = problem_;
+  Vector &x = candidate.x, &y = candidate.y;
+  for (Index j = 0; j < p.n(); ++j) x[j] = clip(x[j], p.lb[j], p.ub[j]);
+  for (Index i = 0; i < p.m(); ++i) y[i] = clip_multiplier(y[i], p.l[i], p.u[i]);
+  if (!units_.has_objective()) std::fill(y.begin(), y.end(), 0.0);  // exact, if x is feasible
+  candidate.z.resize(p.n());
+  candidate.row_values.resize(p.m());
+
+  const double variable_unit = units_.of_variables(x);
+  assess_primal(candidate, variable_unit);
+  assess_dual(candidate);
+  assess_gap(candidate, variable_unit);
+  if (!(max_norm(x) + max_norm(y) + max_norm(candidate.row_values) < kInf)) {
+    candidate.residuals = candidate.strict = {};
+  }
+}
+
+// Each row's violation over 1 + |its bound|.
+void AccuracyTest::assess_primal(Candidate& candidate, double variable_unit) const {
+  const Problem& p = problem_;
+  multiply(p.A, candidate.x.data(), candidate.row_values.data());
+  double plain = 0, strict = 0;
+  for (Index i = 0; i < p.m(); ++i) {
+    const double nearest = clip(candidate.row_values[i], p.l[i], p.u[i]);
+    const double distance = std::abs(candidate.row_values[i] - nearest), bound = std::abs(nearest);
+    const double unit = units_.of_row(i, variable_unit);
+    if (distance <= plain * (1 + bound) && distance <= strict * (unit + bound)) continue;
+    const double noise = kRoundOff * row_terms(p.A, i, candidate.x.data());
+    plain = std::max(plain, relative_violation(distance, noise, 1 + bound));
+    strict = std::max(strict, relative_violation(distance, noise, unit + bound));
+  }
+  candidate.residuals.primal = plain;
+  candidate.strict.primal = std::max(plain, strict);
+}
+
+// Each entry of |Px + c - A'y - z| over 1 + the smaller of its own terms and the largest gradient.
+// z is the reduced cost where x is at the bound that it points to. Elsewhere z is zero, unless the
+// reduced cost is too large for this test: then the gap answers for it.
+void AccuracyTest::assess_dual(Candidate& candidate) {
+  const Problem& p = problem_;
+  if (p.is_quadratic()) multiply(p.P, candidate.x.data(), Px_.data());
+  multiply_transposed(p.A, candidate.y.data(), Aty_.data(), Aty_terms_.data());
+  const double largest = std::max(max_norm(p.c), max_norm(Px_));
+  const double least_unit = std::min(1.0, 10 * kRoundOff * largest / tolerance_);
+  double *z = candidate.z.data(), *plain = Aty_.data(), *strict = Aty_terms_.data();
+  const double* x = candidate.x.data();
+  cpu::vectorised([&] {
+    cpu::for_range(0, p.n(), [&, largest, least_unit, tolerance = tolerance_](Index j) {
+      const double lb = p.lb[j], ub = p.ub[j];
+      const double reduced_cost = Px_[j] + p.c[j] - Aty_[j];
+      const double terms = std::abs(p.c[j]) + std::abs(Px_[j]) + Aty_terms_[j];
+      const double size = smaller(terms, largest), noise = kReordering * terms;
+      const double scale = larger(units_.of_gradient(j), least_unit) + size;
+      const bool at_bound = x[j] == (reduced_cost > 0 ? lb : ub);
+      const bool negligible = std::abs(reduced_cost) + noise <= 0.99 * tolerance * scale;
+      z[j] = (negligible & !at_bound) ? 0.0 : clip_multiplier(reduced_cost, lb, ub);
+      const double residual = std::abs(reduced_cost - z[j]);
+      plain[j] = residual / (1 + size);
+      strict[j] = (residual + noise) / scale;
+    });
+  });
+  candidate.residuals.dual = max_norm(plain, p.n());
+  candidate.strict.dual = max_norm(strict, p.n());
+}
+
+// |primal objective - dual objective| over 1 + both their sizes.
+void AccuracyTest::assess_gap(Candidate& candidate, double variable_unit) const {
+  const Problem& p = problem_;
+  const double quadratic = dot(candidate.x, Px_) / 2;
+  const Sums<2> rows = total_support(candidate.y, p.l, p.u);
+  const Sums<2> bounds = total_support(candidate.z, p.lb, p.ub);
+  const double primal = quadratic + dot(p.c, candidate.x);
+  const double dual = -quadratic + rows.of[0] + bounds.of[0];
+  const double gap = std::abs(primal - dual), size = std::abs(primal) + std::abs(dual);
+  const double noise = kReordering * (rows.of[1] + bounds.of[1]);
+  candidate.objective = primal;
+  candidate.residuals.gap = gap / (1 + size);
+  candidate.strict.gap = (gap + noise) / (units_.of_objective() * variable_unit + size);
+}
+
+}  // namespace cuprox

@@ -1,0 +1,59 @@
+// The accuracy test: the one definition of `optimal`.
+#pragma once
+
+#include "problem/problem.hpp"
+#include "problem/result.hpp"
+
+namespace cuprox {
+
+// A point, and all that the test finds out about it.
+struct Candidate : Point {
+  Vector z, row_values;
+  double objective = kNaN;  // without the offset
+  Residuals residuals;      // as reported to the user
+  Residuals strict;         // the same or larger: see Units
+
+  double error() const;  // the largest strict residual; infinite if any is NaN
+};
+
+// Each residual is divided by 1 + the size of its terms, so tiny data would pass on the 1 alone.
+// The strict residuals put a unit, at most 1 and taken from the data, in its place.
+class Units {
+ public:
+  explicit Units(const Problem& problem);
+
+  double of_variables(const Vector& x) const;
+  double of_row(Index i, double variable_unit) const;
+  double of_gradient(Index j) const { return objective_ * curvature_[j]; }
+  double of_objective() const { return objective_; }
+  bool has_objective() const { return has_objective_; }
+
+ private:
+  Vector row_norms_;
+  Vector curvature_;  // P_jj beside the rest of P's diagonal
+  double largest_bound_ = 0;
+  double objective_ = 1;
+  bool has_objective_;
+};
+
+class AccuracyTest {
+ public:
+  AccuracyTest(const Problem& problem, double tolerance);
+
+  // Moves x into its bounds and y to valid signs, then fills in the rest of the candidate.
+  void assess(Candidate& candidate);
+  bool passes(const Candidate& candidate) const { return candidate.error() <= tolerance_; }
+  const Units& units() const { return units_; }
+
+ private:
+  void assess_primal(Candidate& candidate, double variable_unit) const;
+  void assess_dual(Candidate& candidate);
+  void assess_gap(Candidate& candidate, double variable_unit) const;
+
+  const Problem& problem_;
+  double tolerance_;
+  Units units_;
+  Vector Px_, Aty_, Aty_terms_;
+};
+
+}  // namespace cuprox

@@ -1,0 +1,149 @@
+#include "problem/certificates.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "cpu/products.hpp"
+#include "kernels/projections.hpp"
+
+namespace cuprox {
+namespace {
+
+constexpr double kBesideMargin = 5e-7;  // the most that a residual may be beside what is proved
+constexpr double kBesideTerms = 1e-11;  // and beside its own terms
+constexpr double kLeastMargin = 1e-9;   // a contradiction below this may be round-off in the data
+constexpr double kFlat = 1e-14;         // d'Pd beside its terms, for a direction without curvature
+constexpr int kMostSweeps = 50;         // of clearing noise
+
+bool is_empty(double lower, double upper) {
+  return lower > upper || lower == kInf || upper == -kInf;
+}
+
+// Scales to a largest entry of 1. Returns false if that cannot be done.
+bool normalise(Vector& ray) {
+  const double norm = max_norm(ray);
+  if (!(norm > 0 && norm < kInf)) return false;
+  for (double& entry : ray) entry /= norm;
+  return true;
+}
+
+enum class Sweep { failed, cleared_noise, passed };
+
+// An entry of a residual that is small beside the margin, yet not beside its own terms, comes from
+// noise in the ray. A sweep zeroes the entries that cause it. If they were no noise, the next fails.
+template <class SweepOnce>
+bool passes_once_cleared(Vector& ray, const SweepOnce& sweep_once) {
+  for (int sweep = 0; sweep < kMostSweeps && normalise(ray); ++sweep) {
+    const Sweep outcome = sweep_once();
+    if (outcome != Sweep::cleared_noise) return outcome == Sweep::passed;
+  }
+  return false;
+}
+
+Sweep sweep_farkas(const Problem& p, const Units& units, double tolerance, Vector& y) {
+  Vector residual(p.n()), terms(p.n());
+  multiply_transposed(p.A, y.data(), residual.data(), terms.data());
+  double margin = 0, doubt = 0;
+  for (Index i = 0; i < p.m(); ++i) {
+    const double term = support(y[i], p.l[i], p.u[i]);
+    margin += term;
+    doubt += std::min(tolerance, kLeastMargin) * (std::abs(term) + std::abs(y[i]) * units.of_row(i, 1));
+  }
+  for (Index j = 0; j < p.n(); ++j) {
+    const double z = clip_multiplier(-residual[j], p.lb[j], p.ub[j]);
+    const double term = support(z, p.lb[j], p.ub[j]);
+    margin += term;
+    if (z != 0) doubt += kFlat * terms[j] * std::abs(term / z);
+    residual[j] += z;
+  }
+  const double allowed = kBesideMargin * std::min(margin, max_norm(terms));
+  if (!(margin > doubt && max_norm(residual) <= allowed)) return Sweep::failed;
+
+  Sweep outcome = Sweep::passed;
+  p.A.for_each([&](Index i, Index j, double a) {
+    if (std::abs(residual[j]) <= kBesideTerms * terms[j]) return;
+    outcome = Sweep::cleared_noise;
+    if (a * y[i] * std::copysign(1.0, residual[j]) > 0) y[i] = 0;
+  });
+  return outcome;
+}
+
+// excess(i, (Md)_i) is how far row i of M is from allowing the direction d.
+template <class Excess>
+Sweep sweep_rows(const Matrix& M, double slope, const Excess& excess_of, Vector& d) {
+  Vector excess(M.rows);
+  multiply(M, d.data(), excess.data());
+  for (Index i = 0; i < M.rows; ++i) excess[i] = excess_of(i, excess[i]);
+  if (!(max_norm(excess) <= kBesideMargin * slope)) return Sweep::failed;
+
+  Sweep outcome = Sweep::passed;
+  for (Index i = 0; i < M.rows; ++i) {
+    if (std::abs(excess[i]) <= kBesideTerms * row_terms(M, i, d.data())) continue;
+    outcome = Sweep::cleared_noise;
+    M.for_each_in_row(i, [&](Index j, double a) {
+      if (a * d[j] * std::copysign(1.0, excess[i]) > 0) d[j] = 0;
+    });
+  }
+  return outcome;
+}
+
+Sweep sweep_ray(const Problem& p, Vector& d) {
+  double slope = 0, slope_terms = 0;
+  for (Index j = 0; j < p.n(); ++j) {
+    slope -= p.c[j] * d[j];
+    slope_terms += std::abs(p.c[j] * d[j]);
+  }
+  if (!(slope > kLeastMargin * slope_terms)) return Sweep::failed;
+  const auto past_bounds = [&](Index i, double v) { return v - clip_direction(v, p.l[i], p.u[i]); };
+  const Sweep rows = sweep_rows(p.A, slope, past_bounds, d);
+  if (rows != Sweep::passed) return rows;
+  return sweep_rows(p.P, slope, [](Index, double v) { return v; }, d);
+}
+
+bool is_flat(const Matrix& P, const Vector& d) {
+  double curvature = 0, terms = 0;
+  P.for_each([&](Index i, Index j, double p) {
+    curvature += d[i] * p * d[j];
+    terms += std::abs(d[i] * p * d[j]);
+  });
+  return curvature <= kFlat * terms;
+}
+
+}  // namespace
+
+std::optional<Conflict> crossed_bounds(const Problem& p) {
+  Conflict conflict;
+  for (Index i = 0; i < p.m(); ++i) {
+    if (is_empty(p.l[i], p.u[i])) conflict.rows.push_back(i);
+  }
+  for (Index j = 0; j < p.n(); ++j) {
+    if (is_empty(p.lb[j], p.ub[j])) conflict.columns.push_back(j);
+  }
+  if (conflict.rows.empty() && conflict.columns.empty()) return std::nullopt;
+  return conflict;
+}
+
+bool proves_infeasible(const Problem& p, const Units& units, double tolerance, Vector& y) {
+  for (Index i = 0; i < p.m(); ++i) y[i] = clip_multiplier(y[i], p.l[i], p.u[i]);
+  return passes_once_cleared(y, [&] { return sweep_farkas(p, units, tolerance, y); });
+}
+
+Conflict conflict_of(const Problem& p, const Vector& farkas) {
+  Vector combination(p.n()), terms(p.n());
+  multiply_transposed(p.A, farkas.data(), combination.data(), terms.data());
+  Conflict conflict;
+  for (Index i = 0; i < p.m(); ++i) {
+    if (farkas[i] != 0) conflict.rows.push_back(i);
+  }
+  for (Index j = 0; j < p.n(); ++j) {
+    if (std::abs(combination[j]) > kBesideTerms * terms[j]) conflict.columns.push_back(j);
+  }
+  return conflict;
+}
+
+bool is_improving_ray(const Problem& p, Vector& d) {
+  for (Index j = 0; j < p.n(); ++j) d[j] = clip_direction(d[j], p.lb[j], p.ub[j]);
+  return passes_once_cleared(d, [&] { return sweep_ray(p, d); }) && is_flat(p.P, d);
+}
+
+}  // namespace cuprox
