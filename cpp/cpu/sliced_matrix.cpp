@@ -67,10 +67,7 @@ void sum_slices(const Slice* slice, const Slice* end, const Run* tails, const Co
 template <class T, class... Arguments>
 void dispatch_slices(Arguments... arguments) {
 #ifdef CUPROX_X86
-  if (active_isa() == Isa::avx512) {
-    return detail::run_avx512([=] { sum_slices<Avx512Lanes<T>>(arguments...); });
-  }
-  if (active_isa() == Isa::avx2) {
+  if (active_isa() >= Isa::avx2) {
     return detail::run_avx2([=] { sum_slices<Avx2Lanes<T>>(arguments...); });
   }
 #endif
