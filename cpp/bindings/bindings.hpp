@@ -39,6 +39,7 @@ Matrix to_matrix(py::handle source, const char* name);
 Watch interruptible_watch(double time_limit = kInf);
 
 void bind_problem(py::module_& module);
+void bind_linalg(py::module_& module);
 void bind_solve(py::module_& module);
 void bind_kernels(py::module_& module);
 

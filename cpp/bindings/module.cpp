@@ -27,4 +27,5 @@ PYBIND11_MODULE(_core, module) {
 
   bind_problem(module);
   bind_solve(module);
+  bind_linalg(module);
 }
