@@ -46,12 +46,12 @@ void scale_matrix(Matrix& M, const Vector& left, const Vector& right, double fac
 
 }  // namespace
 
-Scaling ruiz(const Matrix& A, const Matrix& P, int passes, Watch& watch) {
+Scaling ruiz(const Matrix& A, const Matrix& P, double P_weight, int passes, Watch& watch) {
   Scaling s{Vector(A.rows, 1.0), Vector(A.columns, 1.0)};
   if (TUNE(ROWFIRST, 1)) {
     // Rows first, so that the outcome does not depend on how the user scaled them.
     const Vector norms = row_norms(A);
-    for (Index i = 0; i < A.rows; ++i) s.row[i] = norms[i] > 0 ? 1 / norms[i] : 1;
+    for (Index i = 0; i < A.rows; ++i) s.row[i] = norms[i] > 0 && (norms[i] < 1e-5 || norms[i] > 1e7) ? 1 / norms[i] : 1;
   }
   for (int pass = 0; pass < TUNE(GEO, 0); ++pass) {
     Vector lo(A.columns, kInf), hi(A.columns, 0);
@@ -69,7 +69,11 @@ Scaling ruiz(const Matrix& A, const Matrix& P, int passes, Watch& watch) {
     of_row.assign(A.rows, 0.0);
     of_column.assign(A.columns, 0.0);
     fold_sizes(A, s.row, s.column, largest, of_row, of_column);
-    if (P.entries() > 0) fold_sizes(P, s.column, s.column, largest, of_column, of_column);
+    if (P.entries() > 0 && P_weight > 0) {
+      Vector weighted = s.column;
+      for (double& factor : weighted) factor *= P_weight;
+      fold_sizes(P, weighted, s.column, largest, of_column, of_column);
+    }
     const bool rows_balanced = divide_by_roots(s.row, of_row);
     if (divide_by_roots(s.column, of_column) && rows_balanced) break;
     watch.spend(Count{A.entries()} + P.entries());
@@ -97,6 +101,15 @@ ScaledProblem::ScaledProblem(const Problem& original, Scaling factors, double co
     l[i] *= scaling.row[i];
     u[i] *= scaling.row[i];
   }
+}
+
+ScaledProblem equilibrated(const Problem& p, Watch& watch) {
+  const Vector curvature = diagonal_of(p.P);
+  const double largest = max_norm(curvature);
+  Scaling s = ruiz(p.A, p.P, largest > 0 ? TUNE(PW, 1) / largest : 0, TUNE(RUIZ, 10), watch);
+  double size = 0;
+  for (Index j = 0; j < p.n(); ++j) size += (std::abs(p.c[j]) + curvature[j] * s.column[j]) * s.column[j];
+  return {p, std::move(s), size > 0 ? p.n() / size : 1};
 }
 
 Point ScaledProblem::scale(Point point) const {

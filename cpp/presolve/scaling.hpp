@@ -12,7 +12,7 @@ struct Scaling {
 
 // Ruiz (2001): divides each row and column of [P A'; A 0] by the root of its largest entry, until
 // those are all near 1 or the passes are used up.
-Scaling ruiz(const Matrix& A, const Matrix& P, int passes, Watch& watch);
+Scaling ruiz(const Matrix& A, const Matrix& P, double P_weight, int passes, Watch& watch);
 
 // Pock and Chambolle (2011): divides each row and column of RAC by the root of its sum of sizes,
 // after which the norm of RAC is at most 1.
@@ -27,5 +27,8 @@ struct ScaledProblem : Problem {
   Point scale(Point point) const;
   void unscale(Point& point) const;
 };
+
+// Ruiz scaling, with the objective brought to the size of the rows.
+ScaledProblem equilibrated(const Problem& problem, Watch& watch);
 
 }  // namespace cuprox

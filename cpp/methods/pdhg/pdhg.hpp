@@ -12,7 +12,7 @@ constexpr double kCheckCost = 8;  // in iterations
 
 template <class Backend>
 void run(const Backend& backend, const Problem& problem, const Point* start, Referee& referee) {
-  Scaling scaling = ruiz(problem.A, Matrix{}, TUNE(RUIZ, 10), referee.watch());
+  Scaling scaling = ruiz(problem.A, Matrix{}, 0, TUNE(RUIZ, 10), referee.watch());
   pock_chambolle(problem.A, scaling);
   Iteration<Backend> iteration(backend, problem, scaling, start, referee.watch());
   PrimalWeight weight(problem, scaling);

@@ -1,0 +1,161 @@
+// ADMM's linear step: t = (x, Ax + h_s), where x minimises
+//
+//   x'Px/2 + h_x'x + |t - r|^2 / 2       in the norm weighted by rho.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "/root/dev/tune.hpp"
+#include "cpu/loops.hpp"
+#include "kernels/admm.hpp"
+#include "linalg/cg.hpp"
+#include "linalg/kkt.hpp"
+#include "problem/problem.hpp"
+
+namespace cuprox::admm {
+
+struct StepTraits {
+  bool is_exact;       // if not, a wide spread of rho makes the step slow
+  double refresh_cost;  // of a change of rho, in iterations
+};
+
+template <class T>
+class Step {
+ public:
+  virtual ~Step() = default;
+  virtual StepTraits traits() const = 0;
+  virtual void set_rho(const Vector& rho, Watch& watch) = 0;
+  virtual void set_offset(const Vector& h) = 0;
+  virtual void apply(const T* r, T* t, Watch& watch) = 0;
+};
+
+// By a cached factorisation, on the host and in double precision.
+template <class T>
+class FactoredStep final : public Step<T> {
+ public:
+  FactoredStep(const Problem& problem, std::unique_ptr<KktSystem> kkt)
+      : n_(problem.n()),
+        size_(problem.n() + problem.m()),
+        kkt_(std::move(kkt)),
+        work_(2 * kkt_->cost().entries + kWorkPerEntry * size_ + 1),
+        diagonal_(size_),
+        sides_(size_) {}
+
+  StepTraits traits() const override {
+    return {true, kLeastRefreshCost + kkt_->cost().flops / kFlopsPerWork / work_};
+  }
+
+  void set_rho(const Vector& rho, Watch& watch) override {
+    for (Index k = 0; k < size_; ++k) diagonal_[k] = k < n_ ? rho[k] : 1 / rho[k];
+    kkt_->factorise(diagonal_, {}, watch);
+  }
+
+  void set_offset(const Vector& h) override { h_ = h; }
+
+  void apply(const T* r, T* t, Watch& watch) override {
+    const double *d = diagonal_.data(), *h = h_.data();
+    double* sides = sides_.data();
+    cpu::vectorised([&] {
+      cpu::for_range(0, n_, [=](Index j) { sides[j] = d[j] * r[j] - h[j]; });
+      cpu::for_range(n_, size_, [=](Index i) { sides[i] = r[i] - h[i]; });
+    });
+    kkt_->solve(sides);
+    cpu::vectorised([&] {
+      cpu::for_range(0, n_, [=](Index j) { t[j] = T(sides[j]); });
+      cpu::for_range(n_, size_, [=](Index i) { t[i] = T(r[i] + d[i] * sides[i]); });
+    });
+    watch.spend(static_cast<Count>(work_));
+  }
+
+ private:
+  static constexpr double kWorkPerEntry = 8;     // of v, beside one entry of the factor
+  static constexpr double kFlopsPerWork = 10;    // a factorisation is that much faster than a solve
+  static constexpr double kLeastRefreshCost = 5;
+
+  Index n_, size_;
+  std::unique_ptr<KktSystem> kkt_;
+  double work_;
+  Vector diagonal_, h_, sides_;
+};
+
+// Whether P + A' rho A is diagonal.
+inline bool has_diagonal_system(const Problem& problem) {
+  for (Index i = 0; i < problem.m(); ++i) {
+    if (problem.A.row_length(i) > 1) return false;
+  }
+  return problem.P.is_diagonal();
+}
+
+// By products alone, on any back end: conjugate gradients on the reduced system, or one division if
+// that system is diagonal.
+template <class Backend>
+class MatrixFreeStep final : public Step<typename Backend::Scalar> {
+  using T = typename Backend::Scalar;
+
+ public:
+  MatrixFreeStep(const Backend& backend, const Problem& problem, bool is_diagonal)
+      : backend_(backend),
+        problem_(problem),
+        n_(problem.n()),
+        is_diagonal_(is_diagonal),
+        A_(backend.upload(problem.A)),
+        At_(backend.upload(transpose(problem.A))),
+        P_(backend.upload(problem.P)),
+        x_(backend.zeros(n_)),
+        side_(backend.zeros(n_)),
+        rows_(backend.zeros(problem.m())),
+        cg_(backend, n_) {}
+
+  StepTraits traits() const override { return {is_diagonal_, 1}; }
+
+  void set_rho(const Vector& rho, Watch&) override {
+    Vector jacobi = diagonal_of(problem_.P);
+    problem_.A.for_each([&](Index i, Index j, double a) { jacobi[j] += rho[n_ + i] * a * a; });
+    for (Index j = 0; j < n_; ++j) jacobi[j] = 1 / (jacobi[j] + rho[j]);
+    backend_.upload(jacobi, inverse_diagonal_);
+    backend_.upload(rho, rho_);
+  }
+
+  void set_offset(const Vector& h) override {
+    backend_.upload(h, h_);
+    x_ = backend_.zeros(n_);
+  }
+
+  void apply(const T* r, T* t, Watch& watch) override {
+    const T *rho = rho_.data(), *h = h_.data();
+    const Count work = 2 * Count{problem_.A.entries()} + problem_.P.entries() + n_;
+    const auto multiply = [&](const T* from, T* to) {
+      backend_.multiply(A_, from, WeighSum<T>{rows_.data(), rho + n_});
+      backend_.multiply(P_, from, AddDiagonal<T>{to, rho, from});
+      backend_.multiply(At_, rows_.data(), AddSum<T>{to, to});
+      watch.spend(work);
+    };
+    backend_.for_each(problem_.m(), RowWeights<T>{rows_.data(), rho + n_, r + n_, h + n_});
+    backend_.multiply(At_, rows_.data(), ReducedRightSide<T>{side_.data(), rho, r, h});
+    if (is_diagonal_) {
+      backend_.for_each(n_, Product<T>{t, inverse_diagonal_.data(), side_.data()});
+    } else {
+      cg_.solve(multiply, inverse_diagonal_.data(), side_.data(), x_.data(), TUNE(CGR, 0.1), kMostSteps);
+      backend_.for_each(n_, Scale<T>{t, 1, x_.data()});
+    }
+    backend_.multiply(A_, t, AddSum<T>{t + n_, h + n_});
+    watch.spend(work);
+  }
+
+ private:
+  // x starts at its last value, so a fixed reduction makes errors shrink as the iterates settle.
+  static constexpr double kReduction = 0.1;
+  static constexpr int kMostSteps = 500;
+
+  const Backend& backend_;
+  const Problem& problem_;
+  Index n_;
+  bool is_diagonal_;
+  typename Backend::Operator A_, At_, P_;
+  typename Backend::Array rho_, h_, inverse_diagonal_, x_, side_, rows_;
+  ConjugateGradients<Backend> cg_;
+};
+
+}  // namespace cuprox::admm
