@@ -4,7 +4,14 @@
 
 namespace cuprox {
 
-//   minimise  x'Px/2 + c'x + offset   subject to  l <= Ax <= u,  lb <= x <= ub
+// A second-order cone on consecutive rows: the first of Ax - l bounds the norm of the others.
+struct Cone {
+  Index first_row;
+  Index size;
+};
+
+//   minimise    x'Px/2 + c'x + offset
+//   subject to  l <= Ax <= u,  lb <= x <= ub,  and for the last rows of A:  Ax - l in cones
 struct Problem {
   Matrix P;  // symmetric, with both triangles; of order n even if it has no entries
   Vector c;
@@ -13,7 +20,10 @@ struct Problem {
   Vector l, u;
   Vector lb, ub;
   bool maximize = false;  // the user's objective is the negative of this one
+  std::vector<Cone> cones{};
+  Vector penalty{};  // each linear row's price for a unit of violation; empty if all are hard
 
+  Index linear_rows() const { return cones.empty() ? m() : cones[0].first_row; }
   Index n() const { return A.columns; }
   Index m() const { return A.rows; }
   bool is_quadratic() const { return P.entries() > 0; }
