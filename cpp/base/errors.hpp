@@ -10,6 +10,11 @@ struct InvalidInput : std::invalid_argument {
   using std::invalid_argument::invalid_argument;
 };
 
+// A method cannot take this problem. That is an error if the user named it; `auto` tries another.
+struct Unsuitable : InvalidInput {
+  using InvalidInput::InvalidInput;
+};
+
 // Throws InvalidInput with the pieces joined as its message.
 template <class... Pieces>
 [[noreturn]] void refuse(const Pieces&... pieces) {

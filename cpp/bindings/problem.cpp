@@ -8,7 +8,8 @@ namespace {
 
 Problem make_problem(Index n, const py::object& c, const py::object& A, const py::object& l,
                      const py::object& u, const py::object& lb, const py::object& ub,
-                     const py::object& P, double offset, bool maximize, bool triangular) {
+                     const py::object& P, double offset, bool maximize, const py::list& cone_sizes,
+                     const py::object& penalty, bool triangular) {
   Problem data;
   data.A = A.is_none() ? Matrix::zero(0, n) : to_matrix(A, "A");
   data.P = P.is_none() ? Matrix::zero(n, n) : to_matrix(P, "P");
@@ -20,6 +21,14 @@ Problem make_problem(Index n, const py::object& c, const py::object& A, const py
   data.ub = broadcast(ub, n, "ub");
   data.offset = offset;
   data.maximize = maximize;
+  Index row = data.m();
+  data.cones.resize(cone_sizes.size());
+  for (Index k = length(data.cones) - 1; k >= 0; --k) {
+    const auto size = cone_sizes[k].cast<Index>();
+    if (size < 1 || size > row) refuse("the cones do not fit A");
+    data.cones[k] = {row -= size, size};
+  }
+  if (!penalty.is_none()) data.penalty = broadcast(penalty, row, "penalty");
   Watch watch = interruptible_watch();
   const py::gil_scoped_release released;
   return admit(std::move(data), triangular, watch);
@@ -67,6 +76,7 @@ void bind_problem(py::module_& module) {
       .def_property_readonly("u", vector_getter(&Problem::u))
       .def_property_readonly("lb", vector_getter(&Problem::lb))
       .def_property_readonly("ub", vector_getter(&Problem::ub))
+      .def_property_readonly("penalty", vector_getter(&Problem::penalty))
       .def_property_readonly("A", matrix_getter(&Problem::A))
       .def_property_readonly("P", matrix_getter(&Problem::P));
 }

@@ -15,7 +15,7 @@ namespace cuprox::bindings {
 namespace {
 
 // In the order of each enum's members.
-constexpr std::array kMethodNames{"auto", "pdhg", "admm"};
+constexpr std::array kMethodNames{"auto", "pdhg", "admm", "ipm", "dual"};
 constexpr std::array kLinearStepNames{"sparse", "dense", "cg", "diagonal"};
 constexpr std::array kStatusNames{"optimal",         "infeasible",  "unbounded",      "time_limit",
                                   "iteration_limit", "interrupted", "numerical_error"};

@@ -9,5 +9,10 @@ void run_pdhg(const Problem& problem, const Settings& settings, const Point* sta
               Referee& referee);
 void run_admm(const Problem& problem, const Settings& settings, const Point* start,
               Referee& referee);
+void run_dual(const Problem& problem, const Settings& settings, const Point* start,
+              Referee& referee);
+
+// Whether `dual` is likely to be faster than `ipm`, from the structure alone.
+bool favours_dual(const Problem& problem);
 
 }  // namespace cuprox

@@ -122,6 +122,7 @@ Result Referee::result() {
   result.objective = users_objective(problem_, best_.objective);
   result.residuals = best_.residuals;
   result.active_rows = active_sides(best_.row_values, best_.y, problem_.l, problem_.u, tolerance());
+  std::fill(result.active_rows.begin() + problem_.linear_rows(), result.active_rows.end(), 0);
   result.active_bounds = active_sides(best_.x, best_.z, problem_.lb, problem_.ub, tolerance());
   result.x = std::move(best_.x);
   result.y = std::move(best_.y);

@@ -23,14 +23,16 @@ void attempt(const Problem& problem, const Settings& settings, Count patience, R
   referee.watch().poll();
   std::optional<Point> start;
   if (referee.best()) start = *referee.best();
-  (method == Method::pdhg ? run_pdhg : run_admm)(problem, settings, start ? &*start : nullptr, referee);
+  (method == Method::pdhg   ? run_pdhg
+   : method == Method::dual ? run_dual
+                            : run_admm)(problem, settings, start ? &*start : nullptr, referee);
 }
 
 Result seek_feasible_point(const Problem& problem, Settings settings, Referee& referee,
                            const Observer& observer) {
   const Index n = problem.n();
-  const Problem constraints{
-      Matrix::zero(n, n), Vector(n), 0, problem.A, problem.l, problem.u, problem.lb, problem.ub};
+  const Problem constraints{Matrix::zero(n, n), Vector(n), 0,          problem.A,
+                            problem.l,          problem.u, problem.lb, problem.ub};
   settings.max_iterations = referee.iterations_left();
   const Observer continued = [&](Progress progress) {
     progress.iterations += referee.iterations();

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "/root/dev/tune.hpp"
 #include "cpu/loops.hpp"
 #include "cpu/products.hpp"
 #include "kernels/projections.hpp"
@@ -15,7 +14,8 @@ constexpr double kRoundOff = 1e-14;    // of |A||x|, excused in a row's violatio
 constexpr double kMostExcused = 1e-3;  // so that a diverging x cannot pass on round-off alone
 // Summed in another order, a residual may differ by this share of its terms. It must still pass.
 constexpr double kReordering = 1e-16;
-#define kOrdinarySize TUNE(ORD, 0.1)  // data from this size up have the unit 1
+constexpr double kOrdinarySize = 0.1;  // data from this size up have the unit 1
+constexpr double kFaint = 1e-4;
 
 double unit_for(double size) { return size > 0 ? std::min(1.0, size / kOrdinarySize) : 1.0; }
 
@@ -28,16 +28,27 @@ double relative_violation(double distance, double noise, double scale) {
   return distance / scale - std::min(noise / scale, kMostExcused);
 }
 
-// The sum of the multipliers' terms in the dual objective, and the sum of their sizes.
-Sums<2> total_support(const Vector& multipliers, const Vector& lower, const Vector& upper) {
-  const auto term = [y = multipliers.data(), l = lower.data(), u = upper.data()](Index i) {
-    const double value = support(y[i], l[i], u[i]);
+}  // namespace
+
+void make_multipliers_valid(const Problem& p, double penalty_share, Vector& y) {
+  for (Index i = 0, end = p.linear_rows(); i < end; ++i)
+    y[i] = clip_multiplier(y[i], p.l[i], p.u[i]);
+  for (Index i = 0; i < length(p.penalty); ++i) {
+    if (p.is_soft(i))
+      y[i] = clip(y[i], -penalty_share * p.penalty[i], penalty_share * p.penalty[i]);
+  }
+  for (const Cone& cone : p.cones) project_on_second_order(&y[cone.first_row], cone.size);
+}
+
+Sums<2> total_support(const Vector& multipliers, const Vector& lower, const Vector& upper,
+                      Index linear) {
+  const double *y = multipliers.data(), *l = lower.data(), *u = upper.data();
+  const auto term = [=](Index i) {
+    const double in_box = support(y[i], l[i], u[i]), value = i < linear ? in_box : y[i] * l[i];
     return Sums<2>{{value, std::abs(value)}};
   };
   return cpu::vectorised([&] { return cpu::sum_range(0, length(multipliers), term); });
 }
-
-}  // namespace
 
 double Candidate::error() const {
   if (std::isnan(strict.primal + strict.dual + strict.gap)) return kInf;
@@ -45,7 +56,7 @@ double Candidate::error() const {
 }
 
 Units::Units(const Problem& problem)
-    : row_norms_(row_norms(problem.A)), curvature_(diagonal_of(problem.P)) {
+    : row_norms_(row_norms(problem.A)), curvature_(diagonal_of(problem.P)), faint_(problem.n()) {
   for (Index j = 0; j < problem.n(); ++j) {
     largest_bound_ = std::max(largest_bound_, finite_size(problem.lb[j], problem.ub[j]));
   }
@@ -55,7 +66,17 @@ Units::Units(const Problem& problem)
     largest_bound_ = std::max(largest_bound_, bound_on_x);
   }
   const double largest_curvature = max_norm(curvature_);
-  const double objective_size = std::max(max_norm(problem.c), largest_curvature);
+  double objective_size = std::max(max_norm(problem.c), largest_curvature);
+  for (Index i = 0; objective_size == 0 && i < length(problem.penalty); ++i) {
+    if (problem.is_soft(i)) objective_size = problem.penalty[i];
+  }
+  for (Index j = 0; j < problem.n(); ++j) {
+    faint_[j] = curvature_[j] < kFaint * largest_curvature ? curvature_[j] : 0;
+  }
+  for (const Cone& cone : problem.cones) {
+    const double norm = max_norm(&row_norms_[cone.first_row], cone.size);
+    std::fill_n(&row_norms_[cone.first_row], cone.size, norm);
+  }
   has_objective_ = objective_size > 0;
   objective_ = unit_for(objective_size);
   for (double& p : curvature_) p = p > 0 ? unit_for(p / std::min(1.0, largest_curvature)) : 1;
@@ -81,7 +102,7 @@ void AccuracyTest::assess(Candidate& candidate) {
   const Problem& p = problem_;
   Vector &x = candidate.x, &y = candidate.y;
   for (Index j = 0; j < p.n(); ++j) x[j] = clip(x[j], p.lb[j], p.ub[j]);
-  for (Index i = 0; i < p.m(); ++i) y[i] = clip_multiplier(y[i], p.l[i], p.u[i]);
+  make_multipliers_valid(p, 1, y);
   if (!units_.has_objective()) std::fill(y.begin(), y.end(), 0.0);  // exact, if x is feasible
   candidate.z.resize(p.n());
   candidate.row_values.resize(p.m());
@@ -95,19 +116,36 @@ void AccuracyTest::assess(Candidate& candidate) {
   }
 }
 
-// Each row's violation over 1 + |its bound|.
-void AccuracyTest::assess_primal(Candidate& candidate, double variable_unit) const {
+// Each row's violation over 1 + |its bound|; for a cone, over 1 + its largest |l|.
+void AccuracyTest::assess_primal(Candidate& candidate, double variable_unit) {
   const Problem& p = problem_;
+  const Vector& Ax = candidate.row_values;
   multiply(p.A, candidate.x.data(), candidate.row_values.data());
   double plain = 0, strict = 0;
-  for (Index i = 0; i < p.m(); ++i) {
-    const double nearest = clip(candidate.row_values[i], p.l[i], p.u[i]);
-    const double distance = std::abs(candidate.row_values[i] - nearest), bound = std::abs(nearest);
+  const auto take = [&](Index i, double distance, double bound) {
     const double unit = units_.of_row(i, variable_unit);
-    if (distance <= plain * (1 + bound) && distance <= strict * (unit + bound)) continue;
+    if (distance <= plain * (1 + bound) && distance <= strict * (unit + bound)) return;
     const double noise = kRoundOff * row_terms(p.A, i, candidate.x.data());
     plain = std::max(plain, relative_violation(distance, noise, 1 + bound));
     strict = std::max(strict, relative_violation(distance, noise, unit + bound));
+  };
+  candidate.objective = 0;  // so far, the soft rows' part
+  for (Index i = 0, end = p.linear_rows(); i < end; ++i) {
+    const double nearest = clip(Ax[i], p.l[i], p.u[i]), distance = std::abs(Ax[i] - nearest);
+    if (p.is_soft(i)) {
+      candidate.objective += p.penalty[i] * distance;
+    } else {
+      take(i, distance, std::abs(nearest));
+    }
+  }
+  for (const auto& [first, size] : p.cones) {
+    projected_.resize(size);
+    for (Index k = 0; k < size; ++k) projected_[k] = Ax[first + k] - p.l[first + k];
+    project_on_second_order(projected_.data(), size);
+    const double bound = max_norm(&p.l[first], size);
+    for (Index k = 0; k < size; ++k) {
+      take(first + k, std::abs(Ax[first + k] - p.l[first + k] - projected_[k]), bound);
+    }
   }
   candidate.residuals.primal = plain;
   candidate.strict.primal = std::max(plain, strict);
@@ -136,7 +174,9 @@ void AccuracyTest::assess_dual(Candidate& candidate) {
       z[j] = (negligible & !at_bound) ? 0.0 : clip_multiplier(reduced_cost, lb, ub);
       const double residual = std::abs(reduced_cost - z[j]);
       plain[j] = residual / (1 + size);
-      strict[j] = (residual + noise) / scale;
+      const double slack = std::abs(x[j] - (z[j] > 0 ? lb : ub)) / (1 + std::abs(x[j]));
+      const double unearned = units_.is_faint(j) ? std::abs(z[j]) * smaller(slack, 1.0) : 0.0;
+      strict[j] = (residual + unearned + noise) / scale;
     });
   });
   candidate.residuals.dual = max_norm(plain, p.n());
@@ -147,13 +187,12 @@ void AccuracyTest::assess_dual(Candidate& candidate) {
 void AccuracyTest::assess_gap(Candidate& candidate, double variable_unit) const {
   const Problem& p = problem_;
   const double quadratic = dot(candidate.x, Px_) / 2;
-  const Sums<2> rows = total_support(candidate.y, p.l, p.u);
-  const Sums<2> bounds = total_support(candidate.z, p.lb, p.ub);
-  const double primal = quadratic + dot(p.c, candidate.x);
+  const Sums<2> rows = total_support(candidate.y, p.l, p.u, p.linear_rows());
+  const Sums<2> bounds = total_support(candidate.z, p.lb, p.ub, p.n());
+  const double primal = candidate.objective += quadratic + dot(p.c, candidate.x);
   const double dual = -quadratic + rows.of[0] + bounds.of[0];
   const double gap = std::abs(primal - dual), size = std::abs(primal) + std::abs(dual);
   const double noise = kReordering * (rows.of[1] + bounds.of[1]);
-  candidate.objective = primal;
   candidate.residuals.gap = gap / (1 + size);
   candidate.strict.gap = (gap + noise) / (units_.of_objective() * variable_unit + size);
 }

@@ -1,10 +1,20 @@
 // The accuracy test: the one definition of `optimal`.
 #pragma once
 
+#include "kernels/vector_ops.hpp"
 #include "problem/problem.hpp"
 #include "problem/result.hpp"
 
 namespace cuprox {
+
+// Moves y to the nearest multipliers that point at no infinite bound, lie in the dual cones, and on
+// soft rows are at most this share of the penalty.
+void make_multipliers_valid(const Problem& problem, double penalty_share, Vector& y);
+
+// The multipliers' part of the dual objective, and the sum of its terms' sizes. Entries from
+// `linear` on belong to cones.
+Sums<2> total_support(const Vector& multipliers, const Vector& lower, const Vector& upper,
+                      Index linear);
 
 // A point, and all that the test finds out about it.
 struct Candidate : Point {
@@ -25,12 +35,15 @@ class Units {
   double of_variables(const Vector& x) const;
   double of_row(Index i, double variable_unit) const;
   double of_gradient(Index j) const { return objective_ * curvature_[j]; }
+  // Whether P_jj is so far below the rest of P that the gap says nothing about x_j.
+  bool is_faint(Index j) const { return faint_[j] > 0; }
   double of_objective() const { return objective_; }
   bool has_objective() const { return has_objective_; }
 
  private:
   Vector row_norms_;
   Vector curvature_;  // P_jj beside the rest of P's diagonal
+  Vector faint_;
   double largest_bound_ = 0;
   double objective_ = 1;
   bool has_objective_;
@@ -46,14 +59,14 @@ class AccuracyTest {
   const Units& units() const { return units_; }
 
  private:
-  void assess_primal(Candidate& candidate, double variable_unit) const;
+  void assess_primal(Candidate& candidate, double variable_unit);
   void assess_dual(Candidate& candidate);
   void assess_gap(Candidate& candidate, double variable_unit) const;
 
   const Problem& problem_;
   double tolerance_;
   Units units_;
-  Vector Px_, Aty_, Aty_terms_;
+  Vector projected_, Px_, Aty_, Aty_terms_;
 };
 
 }  // namespace cuprox

@@ -34,6 +34,22 @@ void admit_bounds(Vector& bounds, const char* name) {
   }
 }
 
+void admit_cone_rows(Problem& data) {
+  for (Index i = data.linear_rows(); i < data.m(); ++i) {
+    if (std::isinf(data.l[i]))
+      refuse("l[", i, "] is infinite, but on a cone's row it is the offset in Ax - l");
+    data.u[i] = kInf;
+  }
+}
+
+void admit_penalty(Vector& penalty) {
+  admit_bounds(penalty, "penalty");
+  for (Index i = 0; i < length(penalty); ++i) {
+    if (penalty[i] < 0) refuse("penalty[", i, "] is negative: ", penalty[i]);
+  }
+  if (std::count(penalty.begin(), penalty.end(), kInf) == length(penalty)) penalty.clear();
+}
+
 void choose_storage(Matrix& A) {
   const auto zeros = std::count(A.value.begin(), A.value.end(), 0.0);
   const bool worth_dense = A.is_dense() && A.entries() - zeros >= kDenseShare * A.entries();
@@ -110,6 +126,8 @@ Problem admit(Problem data, bool triangular, Watch& watch) {
   require_finite(data.P, "P");
   if (!std::isfinite(data.offset)) refuse("offset is ", name_of(data.offset));
   admit_bounds(data.l, "l");
+  admit_cone_rows(data);
+  admit_penalty(data.penalty);
   admit_bounds(data.u, "u");
   admit_bounds(data.lb, "lb");
   admit_bounds(data.ub, "ub");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "cpu/products.hpp"
 #include "kernels/projections.hpp"
@@ -30,7 +31,8 @@ bool normalise(Vector& ray) {
 enum class Sweep { failed, cleared_noise, passed };
 
 // An entry of a residual that is small beside the margin, yet not beside its own terms, comes from
-// noise in the ray. A sweep zeroes the entries that cause it. If they were no noise, the next fails.
+// noise in the ray. A sweep zeroes the entries that cause it. If they were no noise, the next
+// fails.
 template <class SweepOnce>
 bool passes_once_cleared(Vector& ray, const SweepOnce& sweep_once) {
   for (int sweep = 0; sweep < kMostSweeps && normalise(ray); ++sweep) {
@@ -41,14 +43,13 @@ bool passes_once_cleared(Vector& ray, const SweepOnce& sweep_once) {
 }
 
 Sweep sweep_farkas(const Problem& p, const Units& units, double tolerance, Vector& y) {
+  make_multipliers_valid(p, 0, y);
   Vector residual(p.n()), terms(p.n());
   multiply_transposed(p.A, y.data(), residual.data(), terms.data());
-  double margin = 0, doubt = 0;
-  for (Index i = 0; i < p.m(); ++i) {
-    const double term = support(y[i], p.l[i], p.u[i]);
-    margin += term;
-    doubt += std::min(tolerance, kLeastMargin) * (std::abs(term) + std::abs(y[i]) * units.of_row(i, 1));
-  }
+  const Sums<2> of_rows = total_support(y, p.l, p.u, p.linear_rows());
+  double margin = of_rows.of[0], doubt = of_rows.of[1];
+  for (Index i = 0; i < p.m(); ++i) doubt += std::abs(y[i]) * units.of_row(i, 1);
+  doubt *= std::min(tolerance, kLeastMargin);
   for (Index j = 0; j < p.n(); ++j) {
     const double z = clip_multiplier(-residual[j], p.lb[j], p.ub[j]);
     const double term = support(z, p.lb[j], p.ub[j]);
@@ -68,12 +69,8 @@ Sweep sweep_farkas(const Problem& p, const Units& units, double tolerance, Vecto
   return outcome;
 }
 
-// excess(i, (Md)_i) is how far row i of M is from allowing the direction d.
-template <class Excess>
-Sweep sweep_rows(const Matrix& M, double slope, const Excess& excess_of, Vector& d) {
-  Vector excess(M.rows);
-  multiply(M, d.data(), excess.data());
-  for (Index i = 0; i < M.rows; ++i) excess[i] = excess_of(i, excess[i]);
+// `excess` is how far each row of M is from allowing the direction d.
+Sweep sweep_rows(const Matrix& M, double slope, const Vector& excess, Vector& d) {
   if (!(max_norm(excess) <= kBesideMargin * slope)) return Sweep::failed;
 
   Sweep outcome = Sweep::passed;
@@ -93,11 +90,22 @@ Sweep sweep_ray(const Problem& p, Vector& d) {
     slope -= p.c[j] * d[j];
     slope_terms += std::abs(p.c[j] * d[j]);
   }
+  if (!(slope > 0)) return Sweep::failed;
+  Vector Ad(p.m());
+  multiply(p.A, d.data(), Ad.data());
+  Vector excess = Ad;  // first, the nearest direction that the rows allow
+  for (Index i = 0; i < p.linear_rows(); ++i) excess[i] = clip_direction(Ad[i], p.l[i], p.u[i]);
+  for (const Cone& cone : p.cones) project_on_second_order(&excess[cone.first_row], cone.size);
+  for (Index i = 0; i < p.m(); ++i) {
+    excess[i] = Ad[i] - excess[i];
+    if (p.is_soft(i)) slope -= p.penalty[i] * std::abs(std::exchange(excess[i], 0.0));
+  }
   if (!(slope > kLeastMargin * slope_terms)) return Sweep::failed;
-  const auto past_bounds = [&](Index i, double v) { return v - clip_direction(v, p.l[i], p.u[i]); };
-  const Sweep rows = sweep_rows(p.A, slope, past_bounds, d);
+  const Sweep rows = sweep_rows(p.A, slope, excess, d);
   if (rows != Sweep::passed) return rows;
-  return sweep_rows(p.P, slope, [](Index, double v) { return v; }, d);
+  Vector Pd(p.n());
+  multiply(p.P, d.data(), Pd.data());
+  return sweep_rows(p.P, slope, Pd, d);
 }
 
 bool is_flat(const Matrix& P, const Vector& d) {
@@ -124,7 +132,7 @@ std::optional<Conflict> crossed_bounds(const Problem& p) {
 }
 
 bool proves_infeasible(const Problem& p, const Units& units, double tolerance, Vector& y) {
-  for (Index i = 0; i < p.m(); ++i) y[i] = clip_multiplier(y[i], p.l[i], p.u[i]);
+  make_multipliers_valid(p, 0, y);
   return passes_once_cleared(y, [&] { return sweep_farkas(p, units, tolerance, y); });
 }
 

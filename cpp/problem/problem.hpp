@@ -1,14 +1,9 @@
 #pragma once
 
 #include "base/matrix.hpp"
+#include "kernels/second_order.hpp"
 
 namespace cuprox {
-
-// A second-order cone on consecutive rows: the first of Ax - l bounds the norm of the others.
-struct Cone {
-  Index first_row;
-  Index size;
-};
 
 //   minimise    x'Px/2 + c'x + offset
 //   subject to  l <= Ax <= u,  lb <= x <= ub,  and for the last rows of A:  Ax - l in cones
@@ -24,6 +19,7 @@ struct Problem {
   Vector penalty{};  // each linear row's price for a unit of violation; empty if all are hard
 
   Index linear_rows() const { return cones.empty() ? m() : cones[0].first_row; }
+  bool is_soft(Index i) const { return i < length(penalty) && penalty[i] < kInf; }
   Index n() const { return A.columns; }
   Index m() const { return A.rows; }
   bool is_quadratic() const { return P.entries() > 0; }

@@ -6,7 +6,7 @@
 
 namespace cuprox {
 
-enum class Method { automatic, pdhg, admm };
+enum class Method { automatic, pdhg, admm, ipm, dual };
 
 // How ADMM solves its linear system.
 enum class LinearStep { sparse, dense, cg, diagonal };

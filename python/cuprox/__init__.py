@@ -1,5 +1,6 @@
 """cuProx: a fast solver for linear and convex quadratic programs, with certified answers."""
 
+from . import cones
 from ._errors import CuproxError, InfeasibleError, InvalidInputError, UnboundedError
 from ._problem import Problem
 from ._progress import Progress
@@ -20,5 +21,6 @@ __all__ = [
     "SolveResult",
     "Status",
     "UnboundedError",
+    "cones",
     "solve",
 ]

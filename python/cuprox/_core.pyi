@@ -13,6 +13,7 @@ class Problem:
     u: FloatArray
     lb: FloatArray
     ub: FloatArray
+    penalty: FloatArray
     A: tuple[FloatArray, Any, Any]
     P: tuple[FloatArray, Any, Any]
     def __init__(
@@ -27,6 +28,8 @@ class Problem:
         P: _Matrix | None,
         offset: float,
         maximize: bool,
+        cone_sizes: list[int],
+        penalty: _Vector | None,
         triangular: bool,
         /,
     ) -> None: ...

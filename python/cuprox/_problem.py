@@ -23,31 +23,36 @@ from ._errors import InvalidInputError
 from ._result import SolveResult
 from ._run import WarmStart, run
 from ._settings import Params
+from .cones import SecondOrder
 
 Matrix: TypeAlias = "FloatArray | sp.csr_array[np.float64]"
 
 _ARGUMENTS = (
     *("c", "A", "l", "u", "lb", "ub", "P", "offset", "maximize"),
-    *("triangular", "row_names", "column_names"),
+    *("cones", "penalty", "triangular", "row_names", "column_names"),
 )
 
 
 class Problem:
-    """An immutable linear or convex quadratic program.
+    """An immutable linear, convex quadratic or second-order cone program.
 
         minimise    x'Px/2 + c'x + offset
-        subject to  l <= Ax <= u,  lb <= x <= ub
+        subject to  l <= Ax <= u,  lb <= x <= ub,  and for the last rows of A:  Ax - l in cones
 
     By default rows are free and **variables are at least 0**. Scalars broadcast, and a bound of
     size 1e20 or more is infinite. `P` is a symmetric matrix, one triangle of it (with
     `triangular=True`), its diagonal, or a multiple of the identity. The data are copied, and each
     argument reads back as an attribute: vectors in full, and `P` as the whole symmetric matrix.
+
+    On the rows of `cones`, `l` is 0 by default and `u` is ignored. `penalty`, one or one for each
+    linear row, makes rows soft: each unit of violation costs that much. An infinite one is hard.
     """
 
     __module__ = "cuprox"
 
     offset: float
     maximize: bool
+    cones: tuple[SecondOrder, ...]
     triangular: bool
     row_names: tuple[str, ...] | None
     column_names: tuple[str, ...] | None
@@ -55,6 +60,7 @@ class Problem:
     _shape: tuple[int, int]
     _given_A: type  # the types that the matrices came in, to read them back alike
     _given_P: type
+    _has_penalty: bool
 
     def __init__(
         self,
@@ -68,6 +74,8 @@ class Problem:
         *,
         offset: float = 0.0,
         maximize: bool = False,
+        cones: Iterable[SecondOrder] = (),
+        penalty: ArrayInput = None,
         triangular: bool = False,
         row_names: Iterable[str] | None = None,
         column_names: Iterable[str] | None = None,
@@ -81,26 +89,39 @@ class Problem:
         m, why_m = (0, "there is no A") if A is None else (A.shape[0], f"A has shape {A.shape}")
         offset = offset if type(offset) is float else _as_number(offset, "offset")
         maximize, triangular = _as_flag(maximize, "maximize"), _as_flag(triangular, "triangular")
+        cones = _as_cones(cones)
+        cone_sizes = [int(cone.k) for cone in cones]
+        linear = m - sum(cone_sizes)
+        if linear < 0:
+            raise InvalidInputError(f"cones have {m - linear} rows in all, but {why_m}")
+        if l is None:
+            l = np.repeat([-np.inf, 0.0], [linear, m - linear]) if cones else -np.inf
+        if penalty is not None:
+            penalty = as_vector(penalty, "penalty", linear, f"there are {linear} linear rows")
         self.__dict__.update(
             offset=offset,
             maximize=maximize,
+            cones=cones,
             triangular=triangular,
             row_names=_as_names(row_names, "row_names", m, why_m),
             column_names=_as_names(column_names, "column_names", n, why_n),
             _shape=(m, n),
             _given_A=type(A),
             _given_P=type(P),
+            _has_penalty=penalty is not None,
             _native=_core.Problem(
                 n,
                 as_vector(c, "c", n, why_n),
                 A,
-                -np.inf if l is None else as_vector(l, "l", m, why_m),
+                as_vector(l, "l", m, why_m),
                 np.inf if u is None else as_vector(u, "u", m, why_m),
                 0.0 if lb is None else as_vector(lb, "lb", n, why_n),
                 np.inf if ub is None else as_vector(ub, "ub", n, why_n),
                 P,
                 offset,
                 maximize,
+                cone_sizes,
+                penalty,
                 triangular,
             ),
         )
@@ -141,6 +162,13 @@ class Problem:
         data = _negated(data) if self.maximize else data
         return _read_back(data, indices, indptr, (n, n), self._given_P)
 
+    @property
+    def penalty(self) -> FloatArray | None:
+        if not self._has_penalty:
+            return None
+        stored, linear = self._native.penalty, self._shape[0] - sum(cone.k for cone in self.cones)
+        return stored if stored.size else np.broadcast_to(np.inf, linear)
+
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a Problem is immutable: make a new one to change {name}")
 
@@ -155,7 +183,7 @@ class Problem:
 
     def __repr__(self) -> str:
         (m, n), nonzeros = self._shape, np.count_nonzero(self._native.A[0])
-        kind = "QP" if self._native.P[0].size else "LP"
+        kind = "SOCP" if self.cones else "QP" if self._native.P[0].size else "LP"
         return f"Problem({kind}: {n} variables, {m} rows, {nonzeros} nonzeros)"
 
 
@@ -185,6 +213,16 @@ def _as_hessian(P: FloatArray | SparseParts, n: int, why_n: str) -> FloatArray |
     if isinstance(P, np.ndarray) and P.shape in ((), (n,), (n, 1), (1, n)):
         return diagonal_matrix(np.broadcast_to(P.ravel(), n))
     raise InvalidInputError(f"P has shape {P.shape} but needs shape ({n}, {n}): {why_n}")
+
+
+def _as_cones(cones: Any) -> tuple[SecondOrder, ...]:
+    if cones is None or (type(cones) is tuple and not cones):
+        return ()
+    listed = tuple(cones) if isinstance(cones, Iterable) else (cones,)
+    for position, cone in enumerate(listed):
+        if not isinstance(cone, SecondOrder):
+            raise InvalidInputError(f"cones[{position}] is {cone!r}, not a cone of cuprox.cones")
+    return listed
 
 
 def _as_number(value: object, name: str) -> float:

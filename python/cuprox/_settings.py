@@ -13,7 +13,7 @@ import numpy as np
 from ._errors import InvalidInputError
 from ._progress import Progress
 
-Method: TypeAlias = Literal["auto", "pdhg", "admm"]
+Method: TypeAlias = Literal["auto", "pdhg", "admm", "ipm", "dual"]
 Device: TypeAlias = Literal["auto", "cpu", "cuda"]
 Precision: TypeAlias = Literal["float64", "float32"]
 

@@ -54,16 +54,19 @@ def solve(
     if c is None and q is None and A is None and P is None:
         raise InvalidInputError("there is nothing to solve: give at least one of c, A and P")
     has_sides = problem_keywords.get("l") is not None or problem_keywords.get("u") is not None
+    has_cones = bool(problem_keywords.get("cones"))
     if b is not None:
         if has_sides:
             raise InvalidInputError("give the rows' bounds as b or as l and u, not as both")
+        if has_cones:
+            raise InvalidInputError("with cones, give the rows' bounds as l and u, not as b")
         if A is None:
             raise InvalidInputError("b was given without A")
         A = as_matrix(A, "A")
         problem_keywords["l"], problem_keywords["u"] = _row_bounds(A.shape, b, constraint_senses)
     elif constraint_senses is not None:
         raise InvalidInputError("constraint_senses was given without b")
-    elif A is not None and not has_sides and 0 not in as_matrix(A, "A").shape:
+    elif A is not None and not (has_sides or has_cones) and 0 not in as_matrix(A, "A").shape:
         raise InvalidInputError("A was given without bounds for its rows: give b, or l and u")
     cost = c if c is not None else q if q is not None else 0.0
     return run(Problem(cost, A, lb=lb, ub=ub, P=P, **problem_keywords), params, warm_start, began)
