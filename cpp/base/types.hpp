@@ -22,6 +22,7 @@ using Vector = std::vector<double>;
 using Indices = std::vector<Index>;
 
 constexpr double kInf = std::numeric_limits<double>::infinity();
+constexpr double kInfiniteBound = 1e20;  // files and other solvers spell infinity 1e20 or 1e30
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr Index kMaxIndex = std::numeric_limits<Index>::max();
 

@@ -42,5 +42,6 @@ void bind_problem(py::module_& module);
 void bind_linalg(py::module_& module);
 void bind_solve(py::module_& module);
 void bind_kernels(py::module_& module);
+void bind_files(py::module_& module);
 
 }  // namespace cuprox::bindings

@@ -11,7 +11,6 @@
 namespace cuprox {
 namespace {
 
-constexpr double kInfiniteBound = 1e20;
 // Round-off in P_ij - P_ji, relative to sqrt(P_ii P_jj). P may have been formed in float32.
 constexpr double kAsymmetry = 1e-6;
 // Below this share of nonzeros, compressed rows are faster than dense ones.

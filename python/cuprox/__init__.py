@@ -2,6 +2,7 @@
 
 from . import cones
 from ._errors import CuproxError, InfeasibleError, InvalidInputError, UnboundedError
+from ._files import read
 from ._problem import Problem
 from ._progress import Progress
 from ._result import SolveResult, Status
@@ -22,5 +23,6 @@ __all__ = [
     "Status",
     "UnboundedError",
     "cones",
+    "read",
     "solve",
 ]

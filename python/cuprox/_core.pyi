@@ -37,6 +37,7 @@ class Problem:
 class Result:
     conflict: tuple[list[int], list[int]] | None
 
+def read_mps(text: bytes, relax_integrality: bool) -> tuple[dict[str, Any], list[str]]: ...
 def to_dense(matrix: _Matrix, name: str, /) -> FloatArray: ...
 def solve(
     problem: Problem,
