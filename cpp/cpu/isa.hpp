@@ -62,13 +62,15 @@ CUPROX_AVX512 CUPROX_FLATTEN auto run_avx512(const Loop& loop) {
 
 }  // namespace detail
 
-// Runs loop(), compiled for the active instruction set.
-template <class Loop>
+// Runs loop(), compiled for the active instruction set, or for `Widest` if that is narrower.
+template <Isa Widest = Isa::avx512, class Loop>
 auto vectorised(const Loop& loop) {
 #ifdef CUPROX_X86
   const Isa isa = active_isa();
-  if (isa == Isa::avx512) return detail::run_avx512(loop);
-  if (isa == Isa::avx2) return detail::run_avx2(loop);
+  if constexpr (Widest == Isa::avx512) {
+    if (isa == Isa::avx512) return detail::run_avx512(loop);
+  }
+  if (isa >= Isa::avx2) return detail::run_avx2(loop);
 #endif
   return detail::run_portable(loop);
 }

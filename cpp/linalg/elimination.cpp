@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "cpu/isa.hpp"
-
 namespace cuprox {
 namespace {
 
@@ -71,6 +69,7 @@ Elimination::Elimination(Factor& factor, Index positive, int threads)
 Index Elimination::run(const Vector& entries, PivotRule rule, Watch& watch) {
   const Layout& layout = factor_.layout;
   const blas::SingleThreaded single_threaded_blas;
+  const FlushUnderflow flush;
   Team team(watch);
   rule_ = rule;
   for (Worker& worker : workers_) worker.replaced = 0;
@@ -137,7 +136,7 @@ void Elimination::eliminate_light_columns(Team& team) {
       }
     }
   };
-  cpu::vectorised([&] {
+  with_packs([&] {
     for (const Run& run : factor_.layout.runs) {
       with_constant<0, kMaxLightLength>(run.length,
                                         [&](auto entries) { eliminate_run(run, entries); });
@@ -214,7 +213,7 @@ void Elimination::pull_updates(Index p, Slice slice, const Index* place, int mem
 void Elimination::eliminate_columns(const Panel& panel, Index first, Index end, Slice slice,
                                     Worker& worker) {
   if (end - first <= kGroup) {
-    return cpu::vectorised([&] {
+    return with_packs([&] {
       with_constant<1, kGroup>(
           end - first, [&](auto size) { eliminate_group<size>(panel, first, slice, worker); });
     });

@@ -18,6 +18,9 @@ struct Factor {
   std::unique_ptr<double[]> values;  // L, with 1/D in place of its unit diagonal
   Vector pivots;                     // D
 
+  // Given the layout, finds the pattern and allocates the rest.
+  void claim_memory(const LowerPattern& lower, Watch& watch);
+
   blas::Output block(const Panel& panel) const {
     return {values.get() + panel.values, panel.height, panel.width, panel.stride};
   }

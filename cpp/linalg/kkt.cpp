@@ -113,7 +113,8 @@ class DenseKkt final : public KktSystem {
         panel_.resize(std::size_t(n_) * std::min(kPanelRows, A_.rows));
         double* row = &panel_[std::size_t(n_) * held++];
         std::fill_n(row, n_, 0.0);
-        A_.for_each_in_row(i, [&, root = std::sqrt(weights_[i])](Index j, double a) { row[j] = root * a; });
+        A_.for_each_in_row(
+            i, [&, root = std::sqrt(weights_[i])](Index j, double a) { row[j] = root * a; });
         if (held == kPanelRows) flush();
         continue;
       }

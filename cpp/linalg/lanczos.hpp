@@ -33,7 +33,8 @@ double largest_eigenvalue(const Backend& backend, Index size, int steps, double 
     backend.for_each(size, Combine<T>{w.data(), 1, w.data(), T(-alpha.back()), v.data()});
     beta.push_back(std::sqrt(backend.reduce(size, Dot<T>{w.data(), w.data()}).of[0]));
     if (!(beta.back() > kInvariant * std::abs(alpha.back()))) break;
-    if (step % kStepsPerEstimate == 0 && largest_tridiagonal_eigenvalue(alpha, beta) > enough) break;
+    if (step % kStepsPerEstimate == 0 && largest_tridiagonal_eigenvalue(alpha, beta) > enough)
+      break;
     std::swap(previous, v);
     backend.for_each(size, Scale<T>{v.data(), T(1 / beta.back()), w.data()});
   }

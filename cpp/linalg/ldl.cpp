@@ -1,7 +1,6 @@
 #include "linalg/ldl.hpp"
 
 #include <algorithm>
-#include <new>
 #include <optional>
 #include <stdexcept>
 
@@ -59,6 +58,7 @@ struct Ldl::Implementation {
       if (!order) return;
       const EliminationTree tree = elimination_tree(graph, *order, watch);
       if (tree.flops() > flop_limit) return;
+      watch.poll();
       factor.layout = lay_out(tree, threads);
       cost = {tree.entries(), tree.flops()};
     }
@@ -68,12 +68,7 @@ struct Ldl::Implementation {
 
   void claim_memory(Watch& watch) {
     if (cost.flops == kInf) throw std::logic_error("the analysis gave up, so there is no factor");
-    const Count size = factor.layout.values;
-    if (size > std::numeric_limits<Slot>::max()) throw std::bad_alloc();
-    factor.pattern = find_pattern(lower, factor.layout, watch);
-    factor.values.reset(new double[size + Factor::kOverread]);
-    std::fill_n(&factor.values[size], Factor::kOverread, 0.0);
-    factor.pivots.resize(factor.layout.columns());
+    factor.claim_memory(lower, watch);
     elimination.emplace(factor, positive, threads);
     substitution.emplace(factor, threads);
     lower = {};

@@ -6,6 +6,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "linalg/elimination_tree.hpp"
 
@@ -49,7 +51,7 @@ class BucketQueue {
 
 class QuotientGraph {
  public:
-  explicit QuotientGraph(const Graph& graph)
+  QuotientGraph(const Graph& graph, Watch& watch)
       : node_(graph.vertices()),
         queue_(graph.vertices(), kScoresPerDegree * graph.vertices() + 1),
         follower_(graph.vertices()),
@@ -57,22 +59,14 @@ class QuotientGraph {
     order_.reserve(node_.size());
     set_dense_vertices_aside(graph);
     lists_.resize(graph.adjacent.size() * 3 / 2 + 2 * node_.size());
+    std::iota(follower_.begin(), follower_.end(), 0);
+    eliminate_leaves(graph, watch);
     for (Index v = 0; v < length(node_); ++v) {
-      follower_[v] = v;
-      Node& node = node_[v];
-      if (node.weight == 0) continue;
-      node.start = used_;
-      for (Index u : graph.neighbours(v)) {
-        lists_[used_] = u;
-        used_ += node_[u].weight;
-      }
-      node.degree = node.length = static_cast<Index>(used_ - node.start);
-      queue_.insert(v, score(node, 0));
+      if (node_[v].weight > 0 && !is_leaf_[v]) watch.spend(enter_variable(graph, v));
     }
   }
 
   std::optional<Indices> eliminate_all(double flop_limit, Watch& watch) {
-    double flops = 0;
     while (remaining_ > 0) {
       const Index remaining_before = remaining_;
       pivot_ = queue_.pop();
@@ -82,8 +76,8 @@ class QuotientGraph {
       merge_twins();
       requeue_members();
       const double clique = node_[pivot_].weight, front = clique + remaining_before - remaining_;
-      if (flops + dense_flops(front) > flop_limit) return std::nullopt;
-      flops += dense_flops(front) - dense_flops(clique);
+      if (flops_ + dense_flops(front) > flop_limit) return std::nullopt;
+      flops_ += dense_flops(front) - dense_flops(clique);
     }
     order_.insert(order_.end(), dense_.begin(), dense_.end());
     return std::move(order_);
@@ -142,6 +136,55 @@ class QuotientGraph {
     std::stable_sort(dense_.begin(), dense_.end(),
                      [&](Index u, Index v) { return graph.degree(u) < graph.degree(v); });
     remaining_ = graph.vertices() - length(dense_);
+  }
+
+  // A leaf has far fewer neighbours than any of them has, as most columns of an LP do. Leaves would
+  // go first in any case, but one at a time each would rescan its neighbours' long lists.
+  void eliminate_leaves(const Graph& graph, Watch& watch) {
+    constexpr Count kLeafRatio = 2;  // any less, and grids fill in more
+    is_leaf_.resize(node_.size());
+    for (Index v = 0; v < length(node_); ++v) {
+      const IndexSpan neighbours = graph.neighbours(v);
+      const auto has_more = [&](Index u) { return graph.degree(u) > kLeafRatio * graph.degree(v); };
+      is_leaf_[v] =
+          node_[v].weight > 0 && std::all_of(neighbours.begin(), neighbours.end(), has_more);
+      if (!is_leaf_[v]) continue;
+      retire(v);
+      Node& element = node_[v];
+      element.start = used_;
+      for (Index u : neighbours) {
+        lists_[used_] = u;
+        used_ += node_[u].weight;
+      }
+      element.weight = element.length = static_cast<Index>(used_ - element.start);
+      flops_ += (element.weight + 1.0) * (element.weight + 1.0);
+      watch.spend(element.length);
+    }
+  }
+
+  // Lists what is next to a vertex that is no leaf, and finds its exact degree. Returns the work.
+  Count enter_variable(const Graph& graph, Index v) {
+    Node& variable = node_[v];
+    variable.start = used_;
+    const Index mark = variable.mark = marks_++;
+    Index degree = 0, clique = 0;
+    Count work = graph.degree(v);
+    for (Index e : graph.neighbours(v)) {
+      if (!is_leaf_[e]) continue;
+      lists_[used_++] = e;
+      clique = std::max(clique, node_[e].weight - 1);
+      work += node_[e].length;
+      for (Index u : whole_list(node_[e])) degree += std::exchange(node_[u].mark, mark) != mark;
+    }
+    variable.elements = static_cast<Index>(used_ - variable.start);
+    for (Index u : graph.neighbours(v)) {
+      lists_[used_] = u;
+      used_ += !is_leaf_[u] & (node_[u].weight > 0) & (node_[u].mark != mark);
+    }
+    variable.length = static_cast<Index>(used_ - variable.start);
+    variable.degree = degree + variable.length - variable.elements;
+    queue_.insert(v, score(variable, clique));
+    return work;
   }
 
   // Appends to the order the vertices that a variable stands for.
@@ -309,6 +352,8 @@ class QuotientGraph {
   BucketQueue queue_;
   Indices follower_;   // links in a ring the vertices that one variable stands for
   Indices with_hash_;  // the latest member with each hash
+  std::vector<char> is_leaf_;
+  double flops_ = 0;  // of the columns so far
   Index marks_ = 0;
   Index remaining_ = 0;  // vertices, not counting the dense
   Index pivot_ = kNone;
@@ -319,7 +364,7 @@ class QuotientGraph {
 }  // namespace
 
 std::optional<Indices> minimum_fill_order(const Graph& graph, double flop_limit, Watch& watch) {
-  return QuotientGraph(graph).eliminate_all(flop_limit, watch);
+  return QuotientGraph(graph, watch).eliminate_all(flop_limit, watch);
 }
 
 }  // namespace cuprox

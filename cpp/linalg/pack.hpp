@@ -5,16 +5,19 @@
 #include <type_traits>
 
 #include "base/types.hpp"
+#include "cpu/isa.hpp"
 
 #ifdef __GNUC__
 #define CUPROX_INLINE __attribute__((always_inline)) inline
+#define CUPROX_NOINLINE __attribute__((noinline))
 #else
 #define CUPROX_INLINE inline
+#define CUPROX_NOINLINE
 #endif
 
 namespace cuprox {
 
-// Four numbers, which inside cpu::vectorised fill one AVX register. Wider ones would be mostly
+// Four numbers, which inside with_packs() fill one AVX register. Wider ones would be mostly
 // empty on the short columns that do not go to BLAS.
 struct Pack {
   static constexpr Index kSize = 4;
@@ -51,6 +54,11 @@ struct Pack {
 #endif
 };
 
+template <class Loop>
+void with_packs(const Loop& loop) {
+  cpu::vectorised<cpu::Isa::avx2>(loop);
+}
+
 // Calls body(size) with a size from `Least` to `Most` as a constant, so that loops over it unroll.
 template <Index Least, Index Most, class Body>
 CUPROX_INLINE void with_constant(Index size, const Body& body) {
@@ -75,6 +83,14 @@ CUPROX_INLINE void for_each_group(Index count, const Body& body) {
   }
   if (first < count)
     with_constant<1, kGroup - 1>(count - first, [&](auto size) { body(first, size); });
+}
+
+template <class Body>
+CUPROX_INLINE void for_each_group_backwards(Index count, const Body& body) {
+  Index first = count / kGroup * kGroup;
+  if (first < count)
+    with_constant<1, kGroup - 1>(count - first, [&](auto size) { body(first, size); });
+  while ((first -= kGroup) >= 0) body(first, std::integral_constant<Index, kGroup>{});
 }
 
 }  // namespace cuprox

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "cpu/isa.hpp"
 #include "linalg/pack.hpp"
 
 namespace cuprox {
@@ -109,7 +108,7 @@ void Multiplier::multiply_by_blas(double alpha, const Product& product, double b
                                   blas::Output C) {
   const blas::Input A = product.A, B = product.B;
   const blas::Output scaled{scaled_.data(), B.rows, B.columns, B.rows};
-  cpu::vectorised([&] {
+  with_packs([&] {
     for (Index k = 0; k < B.columns; ++k) {
       const double pivot = product.D[k];
       CUPROX_INDEPENDENT
@@ -133,7 +132,7 @@ void Multiplier::subtract(const Product& product, blas::Output C) {
     return multiply_by_blas(-1, product, 1, C.block(0, 0, product.A.rows, product.B.rows));
   }
   const auto in_place = [](Index k) { return k; };
-  cpu::vectorised([&] { subtract_by_tiles(product, scaled_.data(), C, in_place, in_place); });
+  with_packs([&] { subtract_by_tiles(product, scaled_.data(), C, in_place, in_place); });
 }
 
 void Multiplier::subtract(const Product& product, blas::Output C, const Scatter& scatter) {
@@ -141,7 +140,7 @@ void Multiplier::subtract(const Product& product, blas::Output C, const Scatter&
   const auto row_place = [scatter](Index i) { return scatter.place[scatter.rows[i]]; };
   const auto column_place = [scatter](Index j) { return scatter.place[scatter.columns[j]]; };
   if (!suits_blas(product)) {
-    return cpu::vectorised(
+    return with_packs(
         [&] { subtract_by_tiles(product, scaled_.data(), C, row_place, column_place); });
   }
   if (row_place(height - 1) - row_place(0) == height - 1 &&
@@ -150,7 +149,7 @@ void Multiplier::subtract(const Product& product, blas::Output C, const Scatter&
   }
   const blas::Output whole{product_.data(), height, width, height};
   multiply_by_blas(1, product, 0, whole);
-  cpu::vectorised([&] {
+  with_packs([&] {
     for_each_group(width, [&](Index j, auto columns) {
       double* to[columns];
       for (Index c = 0; c < columns; ++c) to[c] = C.column(column_place(j + c));

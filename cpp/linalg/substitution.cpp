@@ -2,11 +2,22 @@
 
 #include <algorithm>
 
-#include "cpu/isa.hpp"
 #include "cpu/threads.hpp"
+#include "linalg/underflow.hpp"
 
 namespace cuprox {
 namespace {
+
+// A thread's share of a panel must have this many entries to repay handing it over.
+constexpr Count kMinSharedEntries = 16384;
+
+template <class Work>
+void in_parts(int parts, const Work& work) {
+  cpu::in_parallel(parts, [&](int part) {
+    const FlushUnderflow flush;
+    work(part);
+  });
+}
 
 template <Index Length>
 void forward_run(const Factor& factor, const Run& run, double* x) {
@@ -130,15 +141,48 @@ void forward_wide(const blas::Input& L, const Index* rows, double* x, double* t)
 void backward_wide(const blas::Input& L, const Index* rows, double* x, double* t) {
   for (Index i = 0; i < L.rows; ++i) t[i] = x[rows[i]];
   Pack{}.store(t + L.rows);
-  const auto solve_group = [&](Index j, auto size) {
+  for_each_group_backwards(L.columns, [&](Index j, auto size) {
     double sum[size];
     multiply_columns<size>(L, j, j + size, t, sum);
     backward_triangle<size>(L, j, sum, t + j);
-  };
-  Index j = (L.columns - 1) / kGroup * kGroup;
-  with_constant<1, kGroup>(L.columns - j, [&](auto size) { solve_group(j, size); });
-  while ((j -= kGroup) >= 0) solve_group(j, std::integral_constant<Index, kGroup>{});
+  });
   std::copy_n(t, L.columns, x + rows[0]);
+}
+
+// The rows `first` to `end` - 1 of a panel, all below its diagonal block: x <- x - L y.
+void forward_below(const blas::Input& L, const Index* rows, Index first, Index end, double* x,
+                   double* t) {
+  for (Index i = first; i < end; ++i) t[i] = x[rows[i]];
+  for_each_group(L.columns, [&](Index j, auto size) {
+    double y[size];
+    std::copy_n(x + rows[j], size, y);
+    subtract_columns<size>(L, j, y, first, end, t);
+  });
+  for (Index i = first; i < end; ++i) x[rows[i]] = t[i];
+}
+
+// The columns `first` to `end` - 1 of a panel, below its diagonal block: y <- y - D L't.
+void backward_below(const blas::Input& L, const double* D, Index first, Index end, const double* t,
+                    double* y) {
+  for_each_group_backwards(end - first, [&](Index offset, auto size) {
+    const Index j = first + offset;
+    double sum[size];
+    multiply_columns<size>(L, j, L.columns, t, sum);
+    for (Index c = 0; c < size; ++c) y[j + c] -= D[j + c] * sum[c];
+  });
+}
+
+// Where the share of one of several parts begins, in whole packs.
+Index share_start(Index count, int part, int parts) {
+  return part == parts
+             ? count
+             : static_cast<Index>(Count{count} * part / parts) / Pack::kSize * Pack::kSize;
+}
+
+int parts_for(const Panel& panel, int threads) {
+  if (threads == 1) return 1;
+  const Count below = Count{panel.height - panel.width} * panel.width;
+  return static_cast<int>(std::clamp<Count>(below / kMinSharedEntries, 1, threads));
 }
 
 }  // namespace
@@ -154,8 +198,33 @@ Substitution::Substitution(const Factor& factor, int threads) : factor_(factor),
   }
 }
 
-void Substitution::forward(const Region& region, double* x, double* gathered, int) {
-  cpu::vectorised([&] {
+void Substitution::forward_shared(const Panel& panel, double* x, double* t, int parts) const {
+  const Index below = panel.height - panel.width;
+  in_parts(parts, [&](int part) {
+    with_packs([&] {
+      forward_below(factor_.block(panel), factor_.rows(panel),
+                    panel.width + share_start(below, part, parts),
+                    panel.width + share_start(below, part + 1, parts), x, t);
+    });
+  });
+}
+
+void Substitution::backward_shared(const Panel& panel, double* x, double* t, int parts) const {
+  const Index* rows = factor_.rows(panel);
+  for (Index i = panel.width; i < panel.height; ++i) t[i] = x[rows[i]];
+  std::fill_n(t + panel.height, Pack::kSize, 0.0);
+  in_parts(parts, [&](int part) {
+    with_packs([&] {
+      backward_below(factor_.block(panel), &factor_.pivots[panel.first],
+                     share_start(panel.width, part, parts),
+                     share_start(panel.width, part + 1, parts), t, x + panel.first);
+    });
+  });
+}
+
+void Substitution::forward(const Region& region, Worker& worker, int threads) const {
+  double *const x = worker.x.data(), *const t = worker.gathered.data();
+  with_packs([&] {
     for (Index k = region.first_run; k < region.end_run; ++k) {
       const Run& run = factor_.layout.runs[k];
       with_constant<0, kMaxLightLength>(run.length,
@@ -165,28 +234,33 @@ void Substitution::forward(const Region& region, double* x, double* gathered, in
       const Panel& panel = factor_.layout.panels[p];
       const blas::Input L = factor_.block(panel);
       const Index* rows = factor_.rows(panel);
-      if (panel.width > kMaxNarrowWidth) {
-        forward_wide(L, rows, x, gathered);
-      } else {
+      if (panel.width <= kMaxNarrowWidth) {
         with_constant<1, kMaxNarrowWidth>(panel.width,
                                           [&](auto width) { forward_narrow<width>(L, rows, x); });
+        continue;
       }
+      const int parts = parts_for(panel, threads);
+      forward_wide(L.block(0, 0, parts > 1 ? L.columns : L.rows, L.columns), rows, x, t);
+      if (parts > 1) forward_shared(panel, x, t, parts);
     }
   });
 }
 
-void Substitution::backward(const Region& region, double* x, double* gathered, int) {
-  cpu::vectorised([&] {
+void Substitution::backward(const Region& region, Worker& worker, int threads) const {
+  double *const x = worker.x.data(), *const t = worker.gathered.data();
+  with_packs([&] {
     for (Index p = region.end_panel - 1; p >= region.first_panel; --p) {
       const Panel& panel = factor_.layout.panels[p];
       const blas::Input L = factor_.block(panel);
       const Index* rows = factor_.rows(panel);
-      if (panel.width > kMaxNarrowWidth) {
-        backward_wide(L, rows, x, gathered);
-      } else {
+      if (panel.width <= kMaxNarrowWidth) {
         with_constant<1, kMaxNarrowWidth>(panel.width,
                                           [&](auto width) { backward_narrow<width>(L, rows, x); });
+        continue;
       }
+      const int parts = parts_for(panel, threads);
+      if (parts > 1) backward_shared(panel, x, t, parts);
+      backward_wide(L.block(0, 0, parts > 1 ? L.columns : L.rows, L.columns), rows, x, t);
     }
     for (Index k = region.end_run - 1; k >= region.first_run; --k) {
       const Run& run = factor_.layout.runs[k];
@@ -201,35 +275,33 @@ void Substitution::solve(double* b) {
   const Region& top = layout.top();
   const Index* const order = layout.order.data();
   const Index branches = layout.branches();
-  const auto forward_from_b = [&](const Region& region, Worker& worker, int threads) {
-    forward(region, worker.x.data(), worker.gathered.data(), threads);
-  };
   const auto read = [&](const Region& region, double* x) {
     for (Index j = region.first; j < region.end; ++j) x[j] = b[order[j]];
   };
   const auto backward_into_b = [&](const Region& region, Worker& worker, int threads) {
     double* const x = worker.x.data();
-    backward(region, x, worker.gathered.data(), threads);
+    backward(region, worker, threads);
     for (Index j = region.first; j < region.end; ++j) b[order[j]] = x[j];
   };
 
+  const FlushUnderflow flush;
   double* const x = workers_[0].x.data();
   read(top, x);
   if (branches > 0) {
-    cpu::in_parallel(branches, [&](int k) {
+    in_parts(branches, [&](int k) {
       Worker& worker = workers_[k];
       if (k > 0) std::fill(worker.x.begin() + top.first, worker.x.end(), 0.0);
       read(layout.regions[k], worker.x.data());
-      forward_from_b(layout.regions[k], worker, 1);
+      forward(layout.regions[k], worker, 1);
     });
     for (Index k = 1; k < branches; ++k) {
       for (Index j = top.first; j < top.end; ++j) x[j] += workers_[k].x[j];
     }
   }
-  forward_from_b(top, workers_[0], threads_);
+  forward(top, workers_[0], threads_);
   backward_into_b(top, workers_[0], threads_);
   if (branches > 0) {
-    cpu::in_parallel(branches, [&](int k) {
+    in_parts(branches, [&](int k) {
       if (k > 0) std::copy(x + top.first, x + top.end, workers_[k].x.begin() + top.first);
       backward_into_b(layout.regions[k], workers_[k], 1);
     });

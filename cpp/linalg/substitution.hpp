@@ -18,8 +18,12 @@ class Substitution {
     Vector x;         // a branch sums its share of the top's rows apart from the others
   };
 
-  void forward(const Region& region, double* x, double* gathered, int threads);
-  void backward(const Region& region, double* x, double* gathered, int threads);
+  void forward(const Region& region, Worker& worker, int threads) const;
+  void backward(const Region& region, Worker& worker, int threads) const;
+
+  // What lies below a large panel's diagonal block, on several threads; t is a workspace.
+  CUPROX_NOINLINE void forward_shared(const Panel& panel, double* x, double* t, int parts) const;
+  CUPROX_NOINLINE void backward_shared(const Panel& panel, double* x, double* t, int parts) const;
 
   const Factor& factor_;
   int threads_;

@@ -7,6 +7,7 @@
 
 #include "base/watch.hpp"
 #include "cpu/threads.hpp"
+#include "linalg/underflow.hpp"
 
 namespace cuprox {
 
@@ -24,6 +25,7 @@ class Team {
     }
     std::atomic<Index> next{0}, unfinished{tasks};
     cpu::in_parallel(std::min(members, tasks), [&](int member) {
+      const FlushUnderflow flush;
       try {
         for (Index k = next++; k < tasks; k = next++, --unfinished) task(k, member);
         while (member == 0 && unfinished > 0 && !stopped_) {  // all of them have begun
