@@ -3,6 +3,18 @@
 from . import cones
 from ._errors import CuproxError, InfeasibleError, InvalidInputError, UnboundedError
 from ._files import read
+from ._model import (
+    Constraint,
+    LinearExpr,
+    LinearVector,
+    Model,
+    QuadraticExpr,
+    QuadraticVector,
+    Variable,
+    VariableVector,
+    VectorConstraint,
+    quicksum,
+)
 from ._problem import Problem
 from ._progress import Progress
 from ._result import SolveResult, Status
@@ -13,16 +25,26 @@ __version__ = "0.1.0"
 __cuda_available__ = False
 
 __all__ = [
+    "Constraint",
     "CuproxError",
     "InfeasibleError",
     "InvalidInputError",
+    "LinearExpr",
+    "LinearVector",
+    "Model",
     "Problem",
     "Progress",
+    "QuadraticExpr",
+    "QuadraticVector",
     "Settings",
     "SolveResult",
     "Status",
     "UnboundedError",
+    "Variable",
+    "VariableVector",
+    "VectorConstraint",
     "cones",
+    "quicksum",
     "read",
     "solve",
 ]
