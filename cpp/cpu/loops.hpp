@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 
 #include "cpu/isa.hpp"
 #include "kernels/vector_ops.hpp"
@@ -42,6 +43,32 @@ auto sum_range(Index first, Index last, const Functor functor) {
     total.of[k] = partial[k][0];
   }
   return total;
+}
+
+// The largest of 0 and the functor's values, passing over NaN.
+template <class Functor>
+double max_range(Index first, Index last, const Functor functor) {
+  // Doubles from 0 up are ordered as their bits are, and a maximum of integers vectorises.
+  std::int64_t most = 0;
+  for (Index i = first; i < last; ++i) {
+    const double value = functor(i), positive = value > 0 ? value : 0;
+    std::int64_t bits;
+    std::memcpy(&bits, &positive, sizeof bits);
+    most = std::max(most, bits);
+  }
+  double largest;
+  std::memcpy(&largest, &most, sizeof largest);
+  return largest;
+}
+
+// Over a whole range, on this thread.
+template <class Functor>
+void for_each(Index size, const Functor& functor) {
+  vectorised([&] { for_range(0, size, functor); });
+}
+template <class Functor>
+auto reduce(Index size, const Functor& functor) {
+  return vectorised([&] { return sum_range(0, size, functor); });
 }
 
 }  // namespace cuprox::cpu

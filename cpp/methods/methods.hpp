@@ -9,6 +9,8 @@ void run_pdhg(const Problem& problem, const Settings& settings, const Point* sta
               Referee& referee);
 void run_admm(const Problem& problem, const Settings& settings, const Point* start,
               Referee& referee);
+// Takes no start. Throws Unsuitable if one factorisation would pass `flop_limit` or the memory.
+void run_ipm(const Problem& problem, const Settings& settings, double flop_limit, Referee& referee);
 void run_dual(const Problem& problem, const Settings& settings, const Point* start,
               Referee& referee);
 

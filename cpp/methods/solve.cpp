@@ -21,6 +21,7 @@ void attempt(const Problem& problem, const Settings& settings, Count patience, R
   referee.begin_attempt(method, patience);
   if (referee.is_finished()) return;
   referee.watch().poll();
+  if (method == Method::ipm) return run_ipm(problem, settings, kInf, referee);
   std::optional<Point> start;
   if (referee.best()) start = *referee.best();
   (method == Method::pdhg   ? run_pdhg

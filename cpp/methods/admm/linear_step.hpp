@@ -40,7 +40,7 @@ class FactoredStep final : public Step<T> {
         size_(problem.n() + problem.m()),
         kkt_(std::move(kkt)),
         work_(2 * kkt_->cost().entries + kWorkPerEntry * size_ + 1),
-        diagonal_(size_),
+        values_{Vector(size_)},
         sides_(size_) {}
 
   StepTraits traits() const override {
@@ -48,14 +48,14 @@ class FactoredStep final : public Step<T> {
   }
 
   void set_rho(const Vector& rho, Watch& watch) override {
-    for (Index k = 0; k < size_; ++k) diagonal_[k] = k < n_ ? rho[k] : 1 / rho[k];
-    kkt_->factorise(diagonal_, {}, watch);
+    for (Index k = 0; k < size_; ++k) values_.diagonal[k] = k < n_ ? rho[k] : 1 / rho[k];
+    kkt_->factorise(values_, {}, watch);
   }
 
   void set_offset(const Vector& h) override { h_ = h; }
 
   void apply(const T* r, T* t, Watch& watch) override {
-    const double *d = diagonal_.data(), *h = h_.data();
+    const double *d = values_.diagonal.data(), *h = h_.data();
     double* sides = sides_.data();
     cpu::vectorised([&] {
       cpu::for_range(0, n_, [=](Index j) { sides[j] = d[j] * r[j] - h[j]; });
@@ -77,7 +77,8 @@ class FactoredStep final : public Step<T> {
   Index n_, size_;
   std::unique_ptr<KktSystem> kkt_;
   double work_;
-  Vector diagonal_, h_, sides_;
+  KktValues values_;
+  Vector h_, sides_;
 };
 
 // Whether P + A' rho A is diagonal.

@@ -1,36 +1,42 @@
+// ADMM on the CPU back end, where the linear step may be a factorisation.
 #include "base/errors.hpp"
 #include "cpu/backend.hpp"
-#include "cpu/products.hpp"
 #include "methods/admm/admm.hpp"
 #include "methods/methods.hpp"
 
 namespace cuprox {
 namespace {
 
-template <class T>
-std::unique_ptr<admm::Step<T>> choose_step(const cpu::Backend<T>& backend, const Problem& p,
-                                           const Settings& settings, Watch& watch) {
-  const bool is_diagonal = admm::has_diagonal_system(p);
-  const LinearStep kind = settings.linear_step.value_or(
-      is_diagonal ? LinearStep::diagonal : favours_dense_kkt(p.P, p.A) ? LinearStep::dense : LinearStep::sparse);
-  if (kind == LinearStep::diagonal && !is_diagonal) refuse("ADMM's system is not diagonal");
-  std::unique_ptr<KktSystem> kkt;
-  if (kind == LinearStep::dense) kkt = dense_kkt(p.P, p.A, settings.threads, watch);
-  if (kind == LinearStep::sparse) {
-    const double limit = 1e8 + TUNE(CGF, 1e4) * (double(p.A.entries()) + p.P.entries());
-    kkt = sparse_kkt(p.P, p.A, settings.threads, watch, limit);
-    if (kkt->cost().flops > limit) kkt.reset();
-  }
-  if (kkt) return std::make_unique<admm::FactoredStep<T>>(p, std::move(kkt));
-  return std::make_unique<admm::MatrixFreeStep<cpu::Backend<T>>>(backend, p, kind == LinearStep::diagonal);
+// A factorisation beats CG up to this many flops, and as many more for each entry of P and A.
+constexpr double kFlopAllowance = 1e8;
+#define kFlopsPerEntry TUNE(CGF, 3e4)
+
+std::unique_ptr<KktSystem> factorisation_for(const KktPattern& pattern, const Settings& settings, Watch& watch) {
+  if (settings.linear_step == LinearStep::dense) return dense_primal_kkt(pattern, settings.threads, watch);
+  if (settings.linear_step == LinearStep::sparse) return sparse_kkt(pattern, 0, settings.threads, watch, kInf);
+  const double entries = double(pattern.A.entries()) + pattern.P.entries();
+  return cheapest_kkt(pattern, settings.threads, watch, kFlopAllowance + kFlopsPerEntry * entries);
 }
 
 template <class T>
-void run_in(const Problem& problem, const Settings& settings, const Point* start, Referee& referee) {
+void run_in(const Problem& original, const Settings& settings, const Point* start, Referee& referee) {
+  Watch& watch = referee.watch();
   const cpu::Backend<T> backend(settings.threads);
-  const ScaledProblem scaled = equilibrated(problem, referee.watch());
-  const auto linear_step = choose_step(backend, scaled, settings, referee.watch());
-  admm::run(backend, scaled, *linear_step, start, referee);
+  const ScaledProblem problem = equilibrated(original, watch);
+  const bool is_diagonal = admm::has_diagonal_system(problem);
+  const LinearStep kind = settings.linear_step.value_or(is_diagonal ? LinearStep::diagonal : LinearStep::sparse);
+  if (kind == LinearStep::diagonal && !is_diagonal) refuse("ADMM's system is not diagonal");
+
+  if (kind == LinearStep::sparse || kind == LinearStep::dense) {
+    const CachedProducts products(problem.P, problem.A, settings.threads, watch);
+    const std::vector<Cone> no_cones;  // rho is uniform on a cone, so G is diagonal
+    if (auto kkt = factorisation_for({problem.P, problem.A, no_cones, products}, settings, watch)) {
+      admm::FactoredStep<T> step(problem, std::move(kkt));
+      return admm::run(backend, problem, step, start, referee);
+    }
+  }
+  admm::MatrixFreeStep step(backend, problem, kind == LinearStep::diagonal);
+  admm::run(backend, problem, step, start, referee);
 }
 
 }  // namespace
