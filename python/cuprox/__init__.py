@@ -3,6 +3,7 @@
 from . import cones
 from ._errors import CuproxError, InfeasibleError, InvalidInputError, UnboundedError
 from ._files import read
+from ._least_distance import solve_least_distance
 from ._model import (
     Constraint,
     LinearExpr,
@@ -47,4 +48,5 @@ __all__ = [
     "quicksum",
     "read",
     "solve",
+    "solve_least_distance",
 ]

@@ -1,10 +1,79 @@
+// The dual method's dealings with the referee, and when `auto` should try it.
+#include <algorithm>
+
 #include "base/errors.hpp"
+#include "methods/dual/iteration.hpp"
+#include "methods/dual/sifting.hpp"
 #include "methods/methods.hpp"
 
 namespace cuprox {
+namespace dual {
+namespace {
 
-void run_dual(const Problem&, const Settings&, const Point*, Referee&) {
-  throw Unsuitable("the method 'dual' is not built; use 'ipm'");
+constexpr double kShareOfTolerance = 0.1;  // violations add up in the gap, so each must be smaller
+constexpr int kMostRefinements = 10;
+constexpr Index kMostVariablesToUpdate = 1000;  // building a dense factor by updates costs n^3
+// A point is shown after this much work, about a millisecond's, and at most every few iterations.
+constexpr Count kWorkBetweenOffers = 500'000, kLeastStepsBetweenOffers = 10;
+// No face should come twice, but round-off can make a cycle. So many steps for each constraint
+// are far more than a solve needs.
+constexpr Count kMostStepsPerConstraint = 50, kSpareSteps = 1000;
+
+void climb(Qp& qp, const Point* start, const Settings& settings, Referee& referee) {
+  Iteration iteration(qp, start, kShareOfTolerance * settings.tolerance, settings.threads,
+                      referee.watch());
+  referee.enter(Phase::iterate);
+  const Count work = qp.product_work();
+  const Count between_offers = std::max(kLeastStepsBetweenOffers, kWorkBetweenOffers / (work + 1));
+  const Count most_steps = kSpareSteps + kMostStepsPerConstraint * qp.constraints();
+  bool may_switch = qp.n <= kMostVariablesToUpdate;
+
+  for (Count steps = 1, refinements = 0; !referee.wants_method_to_stop(); ++steps) {
+    const Outcome outcome = iteration.is_optimal() ? Outcome::optimal : iteration.step();
+    referee.count_iteration(work);
+    const bool is_struggling = outcome == Outcome::stalled || iteration.is_slow();
+    const bool gives_up =
+        steps >= most_steps || (is_struggling && settings.method == Method::automatic);
+    const bool is_last = gives_up || referee.iterations_left() <= 0;
+    if (outcome != Outcome::moved || is_last || steps % between_offers == 0) {
+      referee.offer_point(iteration.point());
+    }
+    if (outcome == Outcome::ray) referee.offer_farkas(iteration.ray());
+    if (is_last || referee.wants_method_to_stop()) return;
+
+    if (is_struggling && std::exchange(may_switch, false)) iteration.switch_to_updated_factor();
+    if (outcome == Outcome::moved) continue;
+    if (++refinements > kMostRefinements) return;
+    iteration.refine(outcome);
+  }
+}
+
+}  // namespace
+}  // namespace dual
+
+void run_dual(const Problem& problem, const Settings& settings, const Point* start,
+              Referee& referee) {
+  if (!problem.cones.empty()) {
+    throw Unsuitable("the method 'dual' does not take cones; use the method 'ipm'");
+  }
+  std::optional<dual::Qp> qp;
+  const auto factorise = [&] {
+    const InPhase phase(referee, Phase::factorise);
+    if (!qp) qp.emplace(problem, settings.threads, referee.watch());
+  };
+  // Sifting does without the factor of P. But a user who names the method is told if it has none.
+  if (settings.method != Method::automatic) factorise();
+
+  std::optional<Point> sifted;
+  if (dual::suits_sifting(problem)) {
+    const InPhase phase(referee, Phase::iterate);
+    const double accuracy = dual::kShareOfTolerance * settings.tolerance;
+    sifted = dual::sift(problem, start, accuracy, settings.threads, referee);
+    if (sifted) referee.offer_point(*sifted);
+    if (referee.wants_method_to_stop()) return;
+  }
+  factorise();
+  dual::climb(*qp, sifted ? &*sifted : start, settings, referee);
 }
 
 bool favours_dual(const Problem&) { return false; }
