@@ -40,6 +40,7 @@ Watch interruptible_watch(double time_limit = kInf);
 
 void bind_problem(py::module_& module);
 void bind_linalg(py::module_& module);
+void bind_presolve(py::module_& module);
 void bind_solve(py::module_& module);
 void bind_kernels(py::module_& module);
 void bind_files(py::module_& module);

@@ -27,6 +27,7 @@ PYBIND11_MODULE(_core, module) {
 
   bind_files(module);
   bind_problem(module);
+  bind_presolve(module);
   bind_solve(module);
   bind_linalg(module);
 }

@@ -1,0 +1,37 @@
+// The reductions. Each edits the workspace and records the step that undoes it.
+//
+// No undo asks whether a bound is active. Each is continuous in x and y, and hands a multiplier to
+// whichever row or bound its sign points at, so an inexact point keeps its residuals and its gap.
+#pragma once
+
+#include "presolve/reductions/activity.hpp"
+#include "presolve/workspace.hpp"
+
+namespace cuprox::presolve {
+
+// A pivot below this share of its row's largest entry would magnify errors.
+constexpr double kLeastPivot = 1e-3;
+// Bounds that cross by less than this share of their terms are taken to touch.
+constexpr double kLeastContradiction = 1e-11;
+
+// rows.cpp: empty, redundant, forcing and singleton rows, and then the two below.
+void reduce_row(Workspace& work, Index i);
+void remove_constant_cones(Workspace& work);
+
+// column_singletons.cpp: returns whether a column of row i went.
+bool remove_column_singleton(Workspace& work, Index i, const Activity& activity);
+// Removes a column without a cost that can loosen all its rows without limit, and those rows.
+void remove_with_its_rows(Workspace& work, Index j);
+
+// doubleton_equations.cpp
+void substitute_doubleton(Workspace& work, Index i);
+
+// columns.cpp: fixed, empty and dominated columns.
+void reduce_column(Workspace& work, Index j);
+void fix_column(Workspace& work, Index j, double value);
+
+// duplicates.cpp
+void merge_duplicate_rows(Workspace& work);
+void merge_duplicate_columns(Workspace& work);
+
+}  // namespace cuprox::presolve

@@ -1,0 +1,120 @@
+// Rows that the bounds of their variables decide.
+#include <algorithm>
+
+#include "cpu/products.hpp"
+#include "presolve/reductions/reductions.hpp"
+
+namespace cuprox::presolve {
+namespace {
+
+// A forcing row's multiplier is divided by each entry, and round-off could hide a smaller one.
+constexpr double kLeastForcedEntry = 1e-7;
+
+bool has_comparable_entries(Workspace& work, Index i) {
+  double least = kInf, greatest = 0;
+  work.for_each_in_row(i, [&](Index, double a) {
+    least = smaller(least, std::abs(a));
+    greatest = larger(greatest, std::abs(a));
+  });
+  return least >= kLeastForcedEntry * greatest;
+}
+
+// The row holds only with every variable at the bound that moves it furthest in `direction`.
+// Undo: the smallest y_i that gives each of their reduced costs the sign of that bound.
+void force_row(Workspace& work, Index i, double direction) {
+  const Snapshot row = work.snapshot_row(i);
+  work.remove_row(i);
+  work.history.record([=](Restoration& point) {
+    double size = 0;
+    row.for_each([&](Index j, double a) { size = larger(size, direction * point.z[j] / a); });
+    point.y[i] = direction * size;
+    row.for_each([&](Index j, double a) { point.z[j] -= a * point.y[i]; });
+  });
+  row.for_each([&](Index j, double a) {
+    work.columns[j].watched = true;
+    fix_column(work, j, work.columns[j].bounds.end(direction * a));
+  });
+}
+
+// Whether moving as far as possible in `direction` only just meets the row, or fails to.
+bool force_or_refute(Workspace& work, Index i, const Activity& activity, double direction) {
+  const Row& row = work.rows[i];
+  const Extreme& furthest = activity.end(direction);
+  if (furthest.infinite || row.bounds.is_open(-direction)) return false;
+  const double bound = row.bounds.end(-direction), room = direction * (furthest.sum - bound);
+  const double terms = furthest.terms + std::abs(bound) + row.terms;
+  if (room > kRoundOff * terms) return false;
+  if (room < -kLeastContradiction * terms) {
+    work.farkas.emplace(work.original.m())[i] = direction;
+  } else if (row.length == 0) {
+    work.remove_row(i);
+  } else if (terms == 0 || has_comparable_entries(work, i)) {
+    force_row(work, i, direction);
+  } else {
+    return false;
+  }
+  return true;
+}
+
+// The row's bounds without those that its variables cannot pass. No undo: y keeps a valid sign.
+Interval reachable_bounds(const Row& row, const Activity& activity) {
+  const auto reachable = [&](double direction) {
+    const Extreme& furthest = activity.end(direction);
+    const double bound = row.bounds.end(direction);
+    if (furthest.infinite) return bound;
+    const double excess = settled(furthest.sum - bound, furthest.terms + row.terms);
+    return direction * excess > 0 ? bound : direction * kInf;
+  };
+  return {reachable(-1), reachable(+1)};
+}
+
+// l <= a x_j <= u becomes bounds on x_j. Undo: their multiplier, over a, is the row's.
+void move_row_to_bounds(Workspace& work, Index i) {
+  Index j = 0;
+  double a = 0;
+  work.for_each_in_row(i, [&](Index column, double entry) { j = column, a = entry; });
+  const Interval limits = work.rows[i].bounds / a;
+  if (limits.lower >= kInfiniteBound || limits.upper <= -kInfiniteBound) return;
+  work.remove_row(i);
+  const Interval lent = work.lend_bounds(j, limits);
+  work.history.record([=](Restoration& point) { point.y[i] = point.reclaim(j, lent) / a; });
+}
+
+}  // namespace
+
+void reduce_row(Workspace& work, Index i) {
+  const Row& row = work.rows[i];
+  if (!row.alive) return;
+  const Activity activity = activity_of(work, i);
+  const Interval bounds = reachable_bounds(row, activity);
+  if (bounds.is_everything()) return work.remove_row(i);
+  if (force_or_refute(work, i, activity, +1) || force_or_refute(work, i, activity, -1)) return;
+  if (row.length == 1) return move_row_to_bounds(work, i);
+  work.set_row_bounds(i, bounds);
+  if (activity.has_column_singleton && remove_column_singleton(work, i, activity)) return;
+  if (row.length == 2 && row.bounds.is_point()) substitute_doubleton(work, i);
+}
+
+// A cone without entries holds if -l lies in it, which is when l projects to 0. Otherwise that
+// projection y is a Farkas vector, for y'l = |y|^2.
+void remove_constant_cones(Workspace& work) {
+  Vector y;
+  for (const auto& [first, size] : work.original.cones) {
+    const Row* rows = &work.rows[first];
+    if (std::any_of(rows, rows + size, [](const Row& row) { return row.length > 0; })) continue;
+    y.resize(size);
+    double terms = 0;
+    for (Index k = 0; k < size; ++k) {
+      y[k] = rows[k].bounds.lower;
+      terms += std::abs(y[k]) + rows[k].terms;
+    }
+    project_on_second_order(y.data(), size);
+    if (max_norm(y) > kLeastContradiction * terms) {
+      std::copy(y.begin(), y.end(), work.farkas.emplace(work.original.m()).begin() + first);
+      return;
+    }
+    for (Index k = 0; k < size; ++k) work.remove_row(first + k);
+  }
+}
+
+}  // namespace cuprox::presolve

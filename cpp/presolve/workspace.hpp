@@ -1,0 +1,136 @@
+// The problem while it is being reduced. Rows and columns keep their original numbers.
+#pragma once
+
+#include <optional>
+
+#include "base/watch.hpp"
+#include "presolve/history.hpp"
+#include "presolve/work_list.hpp"
+
+namespace cuprox::presolve {
+
+struct Row {
+  Interval bounds;   // on a cone's row both are l, so that it shifts and locks as an equation does
+  double terms = 0;  // the size of what has been subtracted from the bounds
+  Index length = 0;
+  bool alive = true;
+};
+
+struct Column {
+  Interval bounds;
+  double cost, cost_terms;
+  Index length = 0;
+  Index down_locks = 0, up_locks = 0;  // the rows that may stop a move in each direction
+  bool alive = true;
+  bool curved = false;   // P touches it
+  bool watched = false;  // some undo step reads its reduced cost
+
+  bool is_locked(double direction) const { return (direction > 0 ? up_locks : down_locks) > 0; }
+};
+
+// A is stored by rows, and no row ever grows: an erased entry becomes a zero. Each column is a
+// linked list through those entries. Until a reduction needs either, the original is read in place.
+//
+// Every edit keeps lengths and locks right, and lists the rows and columns worth another look.
+class Workspace {
+ public:
+  Workspace(const Problem& problem, History& steps, Watch& watch);
+
+  const Problem& original;
+  History& history;
+  std::vector<Row> rows;
+  std::vector<Column> columns;
+  Vector fixed_values;
+  double offset;
+  bool has_freed_a_variable = false;
+  std::optional<Vector> farkas, ray;  // for the problem at this stage; either ends presolve
+
+  WorkList pending_columns, short_rows, long_rows;
+  WorkList changed_columns;  // their rows are worth another look
+
+  bool is_linear(Index i) const { return i < linear_rows_; }
+  // Work and snapshots are each capped at a multiple of the problem's size.
+  bool may_go_on() const { return work_left_ > 0 && !farkas && !ray; }
+  bool may_snapshot(Index entries) const { return entries <= snapshot_room_; }
+
+  // Calls visit(column, value) for each entry.
+  template <class Visit>
+  void for_each_in_row(Index i, Visit&& visit) {
+    spend(A_->row_length(i));
+    A_->for_each_in_row(i, [&](Index j, double a) {
+      if (a != 0) visit(j, a);
+    });
+  }
+  // Calls visit(row, value) for each entry.
+  template <class Visit>
+  void for_each_in_column(Index j, Visit&& visit) {
+    for_each_position(j, [&](Index at) { visit(links_[at].row, edited_.value[at]); });
+  }
+
+  Snapshot snapshot_row(Index i, Index but_column = kNone);
+  Snapshot snapshot_column(Index j);
+
+  void revisit_row(Index i);
+  void set_row_bounds(Index i, Interval bounds);
+  // Returns the ends that moved, which the caller's undo must reclaim.
+  Interval lend_bounds(Index j, Interval limits);
+  void add_cost(Index j, double amount);
+  void remove_row(Index i);
+  // Puts x_j = value into the rows and the linear objective.
+  void remove_column(Index j, double value);
+  // Puts x_k = shift + factor x_j into the rows and the linear objective.
+  void substitute(Index k, double shift, double factor, Index j);
+
+  // Gives up A, with its zeros, and with rows that may be out of order.
+  Matrix release_matrix();
+
+  static constexpr Index kNone = -1;
+
+ private:
+  struct Link {
+    Index row, next;
+  };
+
+  // Also unlinks the erased entries that it meets.
+  template <class Visit>
+  void for_each_position(Index j, Visit&& visit) {
+    if (columns[j].length == 0) return;
+    make_editable();
+    spend(columns[j].length);
+    for (Index* link = &first_[j]; *link != kNone;) {
+      const Index at = *link;
+      if (edited_.value[at] == 0) {
+        *link = links_[at].next;
+      } else {
+        visit(at);
+        link = &links_[at].next;
+      }
+    }
+  }
+
+  void spend(Count work) {
+    work_left_ -= work + 1;
+    watch_.spend(work + 1);
+  }
+  void make_editable() {
+    if (A_ != &edited_) copy_and_link();
+  }
+  void copy_and_link();
+  template <class ForEach>
+  Snapshot snapshot(Index most, const ForEach& for_each);
+  void count_locks(Interval row_bounds, Index j, double a, Index change);
+  void erase(Index i, Index j, double& a);
+  void shift_row(Index i, double amount);
+  void locate(Index j, Index in_rows_of);
+
+  Watch& watch_;
+  Index linear_rows_;
+  Count work_left_, snapshot_room_;
+  const Matrix* A_;
+  Matrix edited_;
+  std::unique_ptr<Link[]> links_;  // one for each entry
+  Indices first_;                  // each column's first entry
+  Indices located_;                // one entry of each row: see locate()
+};
+
+}  // namespace cuprox::presolve
