@@ -57,26 +57,29 @@ class SparseKkt final : public ReducedKkt {
   SparseKkt(const Qp& qp, int threads, Watch& watch)
       : ReducedKkt(qp, kDelta),
         watch_(watch),
-        kkt_(sparse_kkt(P_, qp.A, threads, watch, flop_limit(qp))),
-        diagonal_(qp.n + qp.m) {}
+        products_(P_, qp.A, threads, watch),
+        kkt_(
+            cheapest_kkt({P_, qp.A, qp.original.cones, products_}, threads, watch, flop_limit(qp))),
+        values_{Vector(qp.n + qp.m)} {}
 
-  bool is_affordable() const { return Regularised::is_affordable(qp_, kkt_->cost()); }
+  bool is_affordable() const { return kkt_ != nullptr; }
 
  private:
   static constexpr double kDelta = 1e-9;  // a row that is eliminated first adds 1 / delta to P
   static constexpr double kHuge = 1e40;
 
   Index factorise(PivotRule rule) override {
-    for (Index k = 0; k < length(diagonal_); ++k) {
-      diagonal_[k] = !has_unknown(k) ? kHuge : k < qp_.n ? 0 : delta_;
+    for (Index k = 0; k < length(values_.diagonal); ++k) {
+      values_.diagonal[k] = !has_unknown(k) ? kHuge : k < qp_.n ? 0 : delta_;
     }
-    return kkt_->factorise(diagonal_, rule, watch_);
+    return kkt_->factorise(values_, rule, watch_);
   }
   void solve_reduced() override { kkt_->solve(sides_.data()); }
 
   Watch& watch_;
+  CachedProducts products_;
   std::unique_ptr<KktSystem> kkt_;
-  Vector diagonal_;
+  KktValues values_;
 };
 
 // Each face's system is gathered into a dense matrix of its own order.
