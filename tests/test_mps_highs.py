@@ -73,8 +73,6 @@ def test_dialects_solve_as_expected(path):
     expected = json.loads((DATA / "expected.json").read_text())[f"dialects/{path.name}"]
     problem = cuprox.read(path, relax_integrality=True)
     result = problem.solve({"tolerance": 1e-8, "max_iterations": 100_000})
-    if path.name == "gas11.mps" and result.status == "iteration_limit":
-        pytest.xfail("first-order methods do not find this problem's feasible point and ray")
     assert result.status == expected["status"]
     if "objective" in expected:
         assert result.objective == pytest.approx(expected["objective"], rel=1e-6, abs=1e-6)

@@ -29,5 +29,6 @@ PYBIND11_MODULE(_core, module) {
   bind_problem(module);
   bind_presolve(module);
   bind_solve(module);
+  bind_kernels(module);
   bind_linalg(module);
 }

@@ -7,6 +7,7 @@
 #include "cpu/loops.hpp"
 #include "cpu/sliced_matrix.hpp"
 #include "cpu/threads.hpp"
+#include "kernels/second_order.hpp"
 
 namespace cuprox::cpu {
 
@@ -15,6 +16,7 @@ class Backend {
  public:
   using Scalar = T;
   using Array = AlignedVector<T>;
+  using Cones = std::vector<Cone>;
   using Operator = SlicedMatrix<T>;
 
   explicit Backend(int threads) : threads_(std::min(threads, kMostParts)) {}
@@ -22,6 +24,7 @@ class Backend {
   Array zeros(Index size) const { return Array(size); }
   Array upload(const Vector& from) const { return Array(from.begin(), from.end()); }
   void upload(const Vector& from, Array& to) const { to.assign(from.begin(), from.end()); }
+  Cones upload(const std::vector<Cone>& cones) const { return cones; }
   void download(const Array& from, Vector& to) const { to.assign(from.begin(), from.end()); }
 
   // The order of rows of these lengths in which products are fastest.
@@ -39,6 +42,12 @@ class Backend {
       const Index first = share(size, part, parts), last = share(size, part + 1, parts);
       vectorised([&] { for_range(first, last, functor); });
     });
+  }
+
+  // Calls functor(k) for each cone.
+  template <class Functor>
+  void for_each(const Cones& cones, const Functor& functor) const {
+    for (Index k = 0; k < length(cones); ++k) functor(k);
   }
 
   // Adds up the Sums that functor(i) returns, in an order fixed by the size and the thread count.

@@ -9,6 +9,7 @@
 #pragma once
 
 #include "kernels/projections.hpp"
+#include "kernels/second_order.hpp"
 #include "kernels/vector_ops.hpp"
 
 namespace cuprox {
@@ -38,6 +39,26 @@ struct RelaxAndReflect {
     move[k] -= clip(v[k], reflect.lower[k], reflect.upper[k]);
     v[k] += alpha[k] * move[k];
     reflect(k);
+  }
+};
+
+// On a cone's rows both bounds are set to the projection of v, so that clipping there gives it.
+template <class T>
+struct ProjectAndReflect {
+  T* lower;
+  T* upper;
+  const T* from_apex;  // the centre, seen from the cone's apex
+  const Cone* cones;
+  Reflect<T> reflect;
+
+  CUPROX_HD void operator()(Index cone) const {
+    const Index first = cones[cone].first_row, end = cones[cone].end_row();
+    for (Index k = first; k < end; ++k) upper[k] = lower[k] = from_apex[k] + reflect.v[k];
+    project_on_second_order(lower + first, end - first);
+    for (Index k = first; k < end; ++k) {
+      upper[k] = lower[k] = reflect.v[k] + (lower[k] - upper[k]);
+      reflect(k);
+    }
   }
 };
 

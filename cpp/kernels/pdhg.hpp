@@ -7,6 +7,7 @@
 #pragma once
 
 #include "kernels/projections.hpp"
+#include "kernels/second_order.hpp"
 #include "kernels/vector_ops.hpp"
 
 namespace cuprox {
@@ -70,9 +71,35 @@ struct DualUpdate {
   Recorder record;
 
   CUPROX_HD void operator()(Index i, T Ax) const {
-    const T image = prox_support(y[i] - sigma[i] * Ax, sigma[i], l[i], u[i]);
+    finish(i, prox_support(y[i] - sigma[i] * Ax, sigma[i], l[i], u[i]));
+  }
+  CUPROX_HD void finish(Index i, T image) const {
     record(i, y[i], image);
     y[i] = halpern(weight, 2 * image - y[i], anchor[i]);
+  }
+};
+
+// A cone needs all its rows at once, so with cones the update follows the product, which is in Ax.
+template <class T, class Recorder>
+struct LinearDualUpdate {
+  DualUpdate<T, Recorder> update;
+  const T* Ax;
+  CUPROX_HD void operator()(Index i) const { update(i, Ax[i]); }
+};
+
+template <class T, class Recorder>
+struct ConeDualUpdate {
+  DualUpdate<T, Recorder> update;
+  T* Ax;
+  const Cone* cones;
+
+  CUPROX_HD void operator()(Index k) const {
+    const Index first = cones[k].first_row, end = cones[k].end_row();
+    T* image = Ax;
+    for (Index i = first; i < end; ++i)
+      image[i] = update.y[i] - update.sigma[i] * (Ax[i] - update.l[i]);
+    project_on_second_order(image + first, end - first);
+    for (Index i = first; i < end; ++i) update.finish(i, image[i]);
   }
 };
 
@@ -86,7 +113,7 @@ struct StepSize {
   CUPROX_HD void operator()(Index i) const { step[i] = 1 / (factor * metric[i] + curvature[i]); }
 };
 
-// The squared lengths of T(z) - z and of T(z) - z0.
+// The squared lengths of T(z) - z, of T(z) - z0 and of T(z).
 template <class T>
 struct Distances {
   const T* move;

@@ -4,6 +4,8 @@
 // compiles unchanged: no allocation, no exceptions, no standard containers.
 #pragma once
 
+#include <cmath>
+
 #include "base/types.hpp"
 
 namespace cuprox {
@@ -31,6 +33,11 @@ CUPROX_HD inline double clip_multiplier(double y, double lower, double upper) {
 // The nearest direction along which one can go for ever within the bounds.
 CUPROX_HD inline double clip_direction(double d, double lower, double upper) {
   return clip(d, lower > -kInf ? 0.0 : -kInf, upper < kInf ? 0.0 : kInf);
+}
+
+// The larger size of those two bounds that are finite.
+CUPROX_HD inline double finite_size(double lower, double upper) {
+  return larger(fabs(lower) < kInf ? fabs(lower) : 0.0, fabs(upper) < kInf ? fabs(upper) : 0.0);
 }
 
 // The least y s over lower <= s <= upper: a multiplier's term in the dual objective.

@@ -23,15 +23,16 @@ Referee::Referee(const Problem& problem, const Settings& settings, Watch& watch,
       watch_(watch),
       observer_(observer),
       test_(problem, settings.tolerance),
+      attempt_{settings.method},
       phase_began_(watch.seconds()) {}
 
-void Referee::begin_attempt(Method method, Count patience) {
-  method_ = method;
-  attempt_ = {patience, iterations_, iterations_, kInf, false};
+void Referee::begin_attempt(const Attempt& attempt) {
+  attempt_ = attempt;
+  record_ = {iterations_, iterations_};
   enter(Phase::setup);
 }
 
-bool Referee::wants_method_to_stop() const { return is_finished() || attempt_.has_failed; }
+bool Referee::wants_method_to_stop() const { return is_finished() || record_.has_failed; }
 
 void Referee::enter(Phase phase) {
   const double now = watch_.seconds();
@@ -39,46 +40,72 @@ void Referee::enter(Phase phase) {
   phase_ = phase;
 }
 
-Residuals Referee::offer_point(const Point& point) {
-  if (status_) return best_.strict;
+double Referee::offer_point(const Point& point) {
+  if (attempt_.reading == Reading::farkas) test_farkas(point.y);
+  if (attempt_.reading == Reading::ray) test_ray(point.x);
+  if (status_ || attempt_.reading != Reading::point) return best_.error();
   const InPhase phase(*this, Phase::certify);
-  static_cast<Point&>(trial_) = point;
+  if (attempt_.presolved) {
+    attempt_.presolved->restore(point, trial_);
+  } else {
+    static_cast<Point&>(trial_) = point;
+  }
+  trial_.x.resize(problem_.n());  // drops the elastic variables
   test_.assess(trial_);
-  const Residuals strict = trial_.strict;
+  const double error = trial_.error();
   const Progress progress{iterations_, users_objective(problem_, trial_.objective),
                           trial_.residuals, watch_.seconds()};
-  note_progress(trial_.error());
+  note_progress(point, error);
   if (test_.passes(trial_)) status_ = Status::optimal;
-  if (trial_.error() < best_.error()) {
+  if (error < best_.error()) {
     std::swap(trial_, best_);
     has_best_ = true;
   }
   if (observer_ && observer_(progress)) status_ = status_.value_or(Status::interrupted);
-  return strict;
+  return error;
 }
 
-void Referee::note_progress(double error) {
-  if (error < kProgress * attempt_.error_at_last_progress) {
-    attempt_.error_at_last_progress = error;
-    attempt_.last_progress = iterations_;
+void Referee::note_progress(const Point& proposal, double error) {
+  if (error < record_.least_error && attempt_.patience != kEndless) {
+    record_.least_error = error;
+    record_.best_proposal = proposal;
   }
-  const Count allowed = std::max(attempt_.patience, attempt_.last_progress - attempt_.began);
-  attempt_.has_failed = error == kInf || iterations_ - attempt_.last_progress > allowed;
+  if (error < kProgress * record_.error_at_last_progress) {
+    record_.error_at_last_progress = error;
+    record_.last_progress = iterations_;
+  }
+  const Count allowed = std::max(attempt_.patience, record_.last_progress - record_.began);
+  record_.has_failed = error == kInf || iterations_ - record_.last_progress > allowed;
 }
 
 void Referee::offer_farkas(const Vector& y) {
-  const InPhase phase(*this, Phase::certify);
-  if (status_ || !proves_infeasible(problem_, test_.units(), tolerance(), ray_ = y)) return;
-  status_ = Status::infeasible;
-  conflict_ = conflict_of(problem_, ray_);
-  certificate_ = std::move(ray_);
+  if (attempt_.reading == Reading::point) test_farkas(y);
 }
 
 void Referee::offer_ray(const Vector& d) {
+  if (attempt_.reading == Reading::point) test_ray(d);
+}
+
+void Referee::test_farkas(const Vector& y) {
+  if (status_) return;
   const InPhase phase(*this, Phase::certify);
-  if (status_ || !is_improving_ray(problem_, ray_ = d)) return;
+  Vector farkas = y;
+  if (attempt_.presolved) attempt_.presolved->restore_farkas(y, farkas);
+  if (!proves_infeasible(problem_, test_.units(), tolerance(), farkas)) return;
+  status_ = Status::infeasible;
+  conflict_ = conflict_of(problem_, farkas);
+  certificate_ = std::move(farkas);
+}
+
+void Referee::test_ray(const Vector& d) {
+  if (status_) return;
+  const InPhase phase(*this, Phase::certify);
+  Vector ray = d;
+  if (attempt_.presolved) attempt_.presolved->restore_ray(d, ray);
+  ray.resize(problem_.n());
+  if (!is_improving_ray(problem_, ray)) return;
   status_ = Status::unbounded;
-  certificate_ = std::move(ray_);
+  certificate_ = std::move(ray);
 }
 
 void Referee::check_for_crossed_bounds() {
@@ -117,7 +144,7 @@ Result Referee::result() {
 
   Result result;
   result.status = status;
-  result.method = method_;
+  result.method = attempt_.method;
   result.iterations = iterations_;
   result.objective = users_objective(problem_, best_.objective);
   result.residuals = best_.residuals;

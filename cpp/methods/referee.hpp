@@ -4,8 +4,10 @@
 
 #include <functional>
 #include <optional>
+#include <utility>
 
 #include "base/watch.hpp"
+#include "presolve/presolve.hpp"
 #include "problem/accuracy.hpp"
 
 namespace cuprox {
@@ -20,13 +22,24 @@ struct Progress {
 // Sees each point that is tested, and returns true to stop the solve.
 using Observer = std::function<bool(const Progress&)>;
 
+// What the points of an attempt stand for. See methods/searches.hpp.
+enum class Reading { point, farkas, ray };
+
+constexpr Count kEndless = INT64_MAX;
+
+// One method's run on one form of the problem.
+struct Attempt {
+  Method method;
+  const Presolved* presolved = nullptr;  // the way back from that form, if presolve made it
+  // It has stalled once it has gone without progress for so many iterations, and for as long as it
+  // had run before.
+  Count patience = kEndless;
+  Reading reading = Reading::point;
+};
+
 class Referee {
  public:
   Referee(const Problem& problem, const Settings& settings, Watch& watch, const Observer& observer);
-
-  // Begins one method's attempt. It counts as stalled once it has gone without progress for
-  // `patience` iterations, and for as long as it had run before.
-  void begin_attempt(Method method, Count patience);
 
   // For the methods.
   void count_iteration(Count work) {
@@ -36,15 +49,23 @@ class Referee {
   Count iterations() const { return iterations_; }
   Count iterations_left() const { return settings_.max_iterations - iterations_; }
   bool wants_method_to_stop() const;
-  // The strict residuals of the point, which is accepted if they pass.
-  Residuals offer_point(const Point& point);
+  // Returns the point's error, and accepts the point if that is within the tolerance.
+  double offer_point(const Point& point);
   void offer_farkas(const Vector& y);
   void offer_ray(const Vector& d);
+  void offer_rays(const Point& both) {
+    offer_farkas(both.y);
+    offer_ray(both.x);
+  }
   double tolerance() const { return settings_.tolerance; }
   Watch& watch() { return watch_; }
   void enter(Phase phase);
 
   // For the driver.
+  void begin_attempt(const Attempt& attempt);
+  void undo_with(const Presolved* presolved) { attempt_.presolved = presolved; }
+  // The attempt's best point, as the method gave it.
+  std::optional<Point> take_best_proposal() { return std::exchange(record_.best_proposal, {}); }
   bool is_finished() const { return status_ || iterations_left() <= 0; }
   const Candidate* best() const { return has_best_ ? &best_ : nullptr; }
   void check_for_crossed_bounds();
@@ -63,26 +84,28 @@ class Referee {
   AccuracyTest test_;
 
   std::optional<Status> status_;
-  Method method_ = Method::automatic;
   Count iterations_ = 0;
   Candidate trial_, best_;
   bool has_best_ = false;
-  Vector ray_;
   std::optional<Vector> certificate_;
   Conflict conflict_;
 
-  struct Attempt {
-    Count patience = 0, began = 0, last_progress = 0;
-    double error_at_last_progress = kInf;
+  Attempt attempt_;
+  struct Record {
+    Count began = 0, last_progress = 0;
+    double error_at_last_progress = kInf, least_error = kInf;
+    std::optional<Point> best_proposal{};
     bool has_failed = false;
-  } attempt_;
+  } record_;
 
   Phase phase_ = Phase::setup;
   double phase_began_;
   Timings timings_{};
 
   friend class InPhase;
-  void note_progress(double error);
+  void note_progress(const Point& proposal, double error);
+  void test_farkas(const Vector& y);
+  void test_ray(const Vector& d);
 };
 
 // Books the time of a scope to a phase.

@@ -2,62 +2,185 @@
 
 #include <optional>
 
+#include "/root/dev/tune.hpp"
+#include "base/errors.hpp"
 #include "methods/methods.hpp"
+#include "methods/searches.hpp"
+#include "presolve/soft_rows.hpp"
 
 namespace cuprox {
 namespace {
 
-constexpr Count kEndlessPatience = INT64_MAX;
-// Single precision may be unable to reach the tolerance. Double precision then takes over.
+// Iterations without progress after which another method, or double precision, takes over.
+constexpr Count kPdhgPatience = 10'000;
+constexpr Count kAdmmPatience = 500;
 constexpr Count kSinglePrecisionPatience = 2000;
 
-Method choose_method(const Problem& problem, const Settings& settings) {
-  if (settings.method != Method::automatic) return settings.method;
-  return problem.is_quadratic() ? Method::admm : Method::pdhg;
+// The flops of one factorisation up to which `ipm` goes before a first-order method. For each entry
+// of the data, its two dozen factorisations then cost about what that method's iterations would.
+double flops_worth_ipm(const Problem& p, double tolerance) {
+  constexpr double kAlways = 2e9;  // a second or two in all
+  constexpr double kLooseTolerance = 1e-5;
+  const double entries = double(p.A.entries()) + p.P.entries() + p.n() + p.m();
+  const double per_entry = p.is_quadratic() ? TUNE(QLIM, 3e4) : TUNE(LLIM, 1e4);
+  return kAlways + entries * per_entry * (tolerance >= kLooseTolerance ? 1 : 10);
 }
 
-void attempt(const Problem& problem, const Settings& settings, Count patience, Referee& referee) {
-  const Method method = choose_method(problem, settings);
-  referee.begin_attempt(method, patience);
-  if (referee.is_finished()) return;
-  referee.watch().poll();
-  if (method == Method::ipm) return run_ipm(problem, settings, kInf, referee);
-  std::optional<Point> start;
-  if (referee.best()) start = *referee.best();
-  (method == Method::pdhg   ? run_pdhg
-   : method == Method::dual ? run_dual
-                            : run_admm)(problem, settings, start ? &*start : nullptr, referee);
-}
+// Prepares the forms of the problem and runs methods on them until the referee is satisfied.
+class Driver {
+ public:
+  Driver(const Problem& problem, const Settings& settings, Referee& referee)
+      : problem_(problem), settings_(settings), referee_(referee) {}
+
+  void run(const Point* start) {
+    const Method method = settings_.method;
+    referee_.check_for_crossed_bounds();
+    if (start) referee_.offer_point(*start);
+    if (referee_.is_finished()) return;
+    if (method == Method::dual) return dual(start);
+    if (method == Method::automatic && favours_dual(problem_)) {
+      unless_unsuitable([&] { dual(start); });
+      if (referee_.is_finished()) return;
+    }
+
+    harden(start);
+    // A warm start is worth more than presolve to a method that can use it.
+    const bool is_first_order = method == Method::pdhg || method == Method::admm;
+    if (!(start && is_first_order) && !TUNE(NOPRE, 0)) presolve();
+    if (is_first_order) return first_order(method, kEndless);
+    if (method == Method::ipm) return interior_point(kInf);
+    automatic();
+  }
+
+ private:
+  const Problem& hard() const { return elastic_ ? *elastic_ : problem_; }
+  const Problem& current() const { return presolved_ ? presolved_->problem() : hard(); }
+
+  bool begin(Method method, Count patience = kEndless, Reading reading = Reading::point) {
+    if (referee_.is_finished()) return false;
+    referee_.begin_attempt({method, presolved_ ? &*presolved_ : nullptr, patience, reading});
+    referee_.watch().poll();
+    return true;
+  }
+
+  template <class Attempt>
+  bool unless_unsuitable(const Attempt& attempt) {
+    try {
+      attempt();
+    } catch (const Unsuitable&) {
+      return false;
+    }
+    return true;
+  }
+
+  void harden(const Point* start) {
+    if (!problem_.penalty.empty()) elastic_ = with_elastic_variables(problem_);
+    if (start) start_ = elastic_ ? with_elastic_values(problem_, *start) : *start;
+  }
+
+  void presolve() {
+    const InPhase phase(referee_, Phase::presolve);
+    referee_.undo_with(nullptr);
+    presolved_.emplace(hard(), referee_.watch());
+    const Vector *farkas = presolved_->farkas(), *ray = presolved_->ray();
+    if (farkas) referee_.offer_farkas(*farkas);
+    if (ray) referee_.offer_ray(*ray);
+    if (farkas || ray || !presolved_->has_reduced()) return presolved_.reset();
+    start_.reset();
+    if (current().n() > 0 || current().m() > 0) return;
+    referee_.undo_with(&*presolved_);
+    referee_.offer_point({});
+    forget_presolve();
+  }
+
+  void forget_presolve() {
+    referee_.undo_with(nullptr);
+    presolved_.reset();
+    start_.reset();
+  }
+
+  void dual(const Point* start) {
+    if (begin(Method::dual)) run_dual(problem_, settings_, start, referee_);
+  }
+
+  void first_order(Method method, Count patience) {
+    Settings settings = settings_;
+    const auto attempt = [&](Count allowed) {
+      if (!begin(method, allowed)) return;
+      (method == Method::pdhg ? run_pdhg : run_admm)(current(), settings,
+                                                     start_ ? &*start_ : nullptr, referee_);
+      start_ = referee_.take_best_proposal();
+    };
+    if (std::exchange(may_use_single_, false)) attempt(kSinglePrecisionPatience);
+    settings.single_precision = false;
+    attempt(patience);
+  }
+
+  // A breakdown is most often a sign that there is no solution, so certificates are sought next.
+  void interior_point(double flop_limit) {
+    while (true) {
+      if (begin(Method::ipm)) run_ipm(current(), settings_, flop_limit, referee_);
+      search(Reading::farkas, least_violation, flop_limit);
+      search(Reading::ray, steepest_ray, flop_limit);
+      if (referee_.is_finished() || !presolved_) return;
+      forget_presolve();
+    }
+  }
+
+  void search(Reading reading, Problem (*pose)(const Problem&), double flop_limit) {
+    constexpr double kToRoundOff = 1e-12;
+    if (!begin(Method::ipm, kEndless, reading)) return;
+    Settings exacting = settings_;
+    exacting.tolerance = kToRoundOff;
+    unless_unsuitable([&] { run_ipm(pose(current()), exacting, flop_limit, referee_); });
+  }
+
+  void automatic() {
+    const Method cheap = current().is_quadratic() ? Method::admm : Method::pdhg;
+    const double limit = flops_worth_ipm(current(), settings_.tolerance);
+    if (!unless_unsuitable([&] { interior_point(limit); })) {
+      first_order(cheap, cheap == Method::pdhg ? kPdhgPatience : kAdmmPatience);
+      if (!unless_unsuitable([&] { interior_point(kInf); })) return first_order(cheap, kEndless);
+    }
+    // The factorisation is affordable, and ADMM takes up where `ipm` has left off.
+    if (referee_.is_finished()) return;
+    if (const Point* best = referee_.best()) harden(best);
+    first_order(Method::admm, kLastResortPatience);
+  }
+
+  static constexpr Count kLastResortPatience = 20'000;
+
+  const Problem& problem_;
+  const Settings& settings_;
+  Referee& referee_;
+  std::optional<Problem> elastic_;
+  std::optional<Presolved> presolved_;
+  std::optional<Point> start_;  // a point of current()
+  bool may_use_single_ = settings_.single_precision;
+};
 
 Result seek_feasible_point(const Problem& problem, Settings settings, Referee& referee,
                            const Observer& observer) {
-  const Index n = problem.n();
-  const Problem constraints{Matrix::zero(n, n), Vector(n), 0,          problem.A,
-                            problem.l,          problem.u, problem.lb, problem.ub};
   settings.max_iterations = referee.iterations_left();
   const Observer continued = [&](Progress progress) {
     progress.iterations += referee.iterations();
     return observer && observer(progress);
   };
-  return solve(constraints, settings, nullptr, referee.watch(), continued);
+  return solve(without_objective(problem), settings, nullptr, referee.watch(), continued);
 }
 
 }  // namespace
 
 Result solve(const Problem& problem, const Settings& settings, const Point* start, Watch& watch,
              const Observer& observer) {
+  std::optional<Point> minimising;
+  if (start) {
+    minimising = *start;
+    for (double& y : minimising->y) y *= problem.maximize ? -1 : 1;
+  }
   Referee referee(problem, settings, watch, observer);
   try {
-    referee.check_for_crossed_bounds();
-    if (start) {
-      Point minimising = *start;
-      for (double& y : minimising.y) y *= problem.maximize ? -1 : 1;
-      referee.offer_point(minimising);
-    }
-    if (settings.single_precision) attempt(problem, settings, kSinglePrecisionPatience, referee);
-    Settings in_double = settings;
-    in_double.single_precision = false;
-    attempt(problem, in_double, kEndlessPatience, referee);
+    Driver(problem, settings, referee).run(start ? &*minimising : nullptr);
   } catch (const TimeLimitReached&) {
     referee.reach_time_limit();
   }

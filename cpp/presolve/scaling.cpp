@@ -4,26 +4,27 @@
 #include <cmath>
 #include <utility>
 
-#include "/root/dev/tune.hpp"
 #include "cpu/products.hpp"
 
 namespace cuprox {
 namespace {
 
-constexpr double kBalanced = 0.9;  // Ruiz ends once each largest entry is between this and 1
+constexpr double kBalanced = 0.9;      // passes end once no factor changes by more than this
+constexpr double kWidestRange = 1e-6;  // an entry further below its row's largest may be noise
+constexpr double kTinyRow = 1e-5, kHugeRow = 1e7;
 
-// Folds the sizes in each row of diag(left) M diag(right) into of_row, and likewise for columns.
+// Folds the sizes of the entries of RAC, by row and by column.
 template <class Fold>
-void fold_sizes(const Matrix& M, const Vector& left, const Vector& right, const Fold& fold,
-                Vector& of_row, Vector& of_column) {
-  for (Index i = 0; i < M.rows; ++i) {
+void fold_sizes(const Matrix& A, const Scaling& s, const Fold& fold, Vector& of_row,
+                Vector& of_column) {
+  for (Index i = 0; i < A.rows; ++i) {
     double folded = 0;
-    M.for_each_in_row(i, [&, factor = left[i]](Index j, double a) {
-      const double size = std::abs(a) * factor * right[j];
+    A.for_each_in_row(i, [&, factor = s.row[i]](Index j, double a) {
+      const double size = std::abs(a) * factor * s.column[j];
       folded = fold(folded, size);
       of_column[j] = fold(of_column[j], size);
     });
-    of_row[i] = std::max(of_row[i], folded);
+    of_row[i] = folded;
   }
 }
 
@@ -44,46 +45,78 @@ void scale_matrix(Matrix& M, const Vector& left, const Vector& right, double fac
   }
 }
 
+void share_within_cones(const Problem& p, Vector& of_row) {
+  for (const auto& [first, size] : p.cones)
+    std::fill_n(&of_row[first], size, max_norm(&of_row[first], size));
+}
+
+struct Extremes {
+  double least = kInf, most = 0;
+
+  void take(double size) {
+    least = std::min(least, size > 0 ? size : kInf);
+    most = std::max(most, size);
+  }
+  double inverse_mean() const {
+    return most > 0 ? 1 / (std::sqrt(most) * std::sqrt(std::max(least, kWidestRange * most))) : 1;
+  }
+};
+
 }  // namespace
 
-Scaling ruiz(const Matrix& A, const Matrix& P, double P_weight, int passes, Watch& watch) {
-  Scaling s{Vector(A.rows, 1.0), Vector(A.columns, 1.0)};
-  if (TUNE(ROWFIRST, 1)) {
-    // Rows first, so that the outcome does not depend on how the user scaled them.
-    const Vector norms = row_norms(A);
-    for (Index i = 0; i < A.rows; ++i) s.row[i] = norms[i] > 0 && (norms[i] < 1e-5 || norms[i] > 1e7) ? 1 / norms[i] : 1;
-  }
-  for (int pass = 0; pass < TUNE(GEO, 0); ++pass) {
-    Vector lo(A.columns, kInf), hi(A.columns, 0);
-    for (Index i = 0; i < A.rows; ++i) {
-      double l = kInf, h = 0;
-      A.for_each_in_row(i, [&](Index j, double a) { if (a == 0) return; a = std::abs(a) * s.column[j]; l = std::min(l, a); h = std::max(h, a); });
-      if (h > 0) s.row[i] = 1 / std::sqrt(std::max(l, h * TUNE(GEOCAP, 1e-6)) * h);
-      A.for_each_in_row(i, [&](Index j, double a) { if (a == 0) return; a = std::abs(a) * s.row[i]; lo[j] = std::min(lo[j], a); hi[j] = std::max(hi[j], a); });
-    }
-    for (Index j = 0; j < A.columns; ++j) if (hi[j] > 0) s.column[j] = 1 / std::sqrt(std::max(lo[j], hi[j] * TUNE(GEOCAP, 1e-6)) * hi[j]);
-  }
-  const auto largest = [](double a, double b) { return std::max(a, b); };
-  Vector of_row, of_column;
+Scaling geometric_scaling(const Problem& p, int passes, Watch& watch) {
+  Scaling s{row_norms(p.A), Vector(p.n(), 1.0)};
+  share_within_cones(p, s.row);
+  // Users' units carry meaning, so Ruiz starts from them, but for rows that are far out of line.
+  for (double& size : s.row) size = size > 0 && (size < kTinyRow || size > kHugeRow) ? 1 / size : 1;
+  std::vector<Extremes> of_column;
   for (int pass = 0; pass < passes; ++pass) {
-    of_row.assign(A.rows, 0.0);
-    of_column.assign(A.columns, 0.0);
-    fold_sizes(A, s.row, s.column, largest, of_row, of_column);
-    if (P.entries() > 0 && P_weight > 0) {
-      Vector weighted = s.column;
-      for (double& factor : weighted) factor *= P_weight;
-      fold_sizes(P, weighted, s.column, largest, of_column, of_column);
+    of_column.assign(p.n(), {});
+    const auto scale_rows = [&](Index first, Index end) {
+      Extremes of_rows;
+      for (Index i = first; i < end; ++i) {
+        p.A.for_each_in_row(i, [&](Index j, double a) { of_rows.take(std::abs(a) * s.column[j]); });
+      }
+      const double factor = of_rows.inverse_mean();
+      for (Index i = first; i < end; ++i) {
+        s.row[i] = factor;
+        p.A.for_each_in_row(i, [&](Index j, double a) { of_column[j].take(std::abs(a) * factor); });
+      }
+    };
+    for (Index i = 0; i < p.linear_rows(); ++i) scale_rows(i, i + 1);
+    for (const Cone& cone : p.cones) scale_rows(cone.first_row, cone.end_row());
+    double change = 1;
+    for (Index j = 0; j < p.n(); ++j) {
+      const double before = std::exchange(s.column[j], of_column[j].inverse_mean());
+      change = std::min(change, std::min(before, s.column[j]) / std::max(before, s.column[j]));
     }
-    const bool rows_balanced = divide_by_roots(s.row, of_row);
-    if (divide_by_roots(s.column, of_column) && rows_balanced) break;
-    watch.spend(Count{A.entries()} + P.entries());
+    watch.spend(2 * Count{p.A.entries()});
+    if (change >= kBalanced) break;
   }
   return s;
 }
 
-void pock_chambolle(const Matrix& A, Scaling& s) {
-  Vector of_row(A.rows), of_column(A.columns);
-  fold_sizes(A, s.row, s.column, std::plus<>(), of_row, of_column);
+void ruiz(const Problem& p, double P_weight, int passes, Scaling& s, Watch& watch) {
+  const auto largest = [](double a, double b) { return std::max(a, b); };
+  // In a convex P no entry is larger than both its diagonal entries, so these are enough.
+  const Vector curvature = diagonal_of(p.P);
+  Vector of_row, of_column(p.n());
+  for (int pass = 0; pass < passes; ++pass) {
+    of_row.assign(p.m(), 0.0);
+    for (Index j = 0; j < p.n(); ++j)
+      of_column[j] = P_weight * curvature[j] * s.column[j] * s.column[j];
+    fold_sizes(p.A, s, largest, of_row, of_column);
+    share_within_cones(p, of_row);
+    const bool rows_balanced = divide_by_roots(s.row, of_row);
+    if (divide_by_roots(s.column, of_column) && rows_balanced) break;
+    watch.spend(p.A.entries());
+  }
+}
+
+void pock_chambolle(const Problem& p, Scaling& s) {
+  Vector of_row(p.m()), of_column(p.n());
+  fold_sizes(p.A, s, std::plus<>(), of_row, of_column);
+  share_within_cones(p, of_row);
   divide_by_roots(s.row, of_row);
   divide_by_roots(s.column, of_column);
 }
@@ -103,12 +136,14 @@ ScaledProblem::ScaledProblem(const Problem& original, Scaling factors, double co
   }
 }
 
-ScaledProblem equilibrated(const Problem& p, Watch& watch) {
+ScaledProblem equilibrated(const Problem& p, int geometric_passes, int ruiz_passes, Watch& watch) {
   const Vector curvature = diagonal_of(p.P);
   const double largest = max_norm(curvature);
-  Scaling s = ruiz(p.A, p.P, largest > 0 ? TUNE(PW, 1) / largest : 0, TUNE(RUIZ, 10), watch);
+  Scaling s = geometric_scaling(p, geometric_passes, watch);
+  ruiz(p, largest > 0 ? 1 / largest : 0, ruiz_passes, s, watch);
   double size = 0;
-  for (Index j = 0; j < p.n(); ++j) size += (std::abs(p.c[j]) + curvature[j] * s.column[j]) * s.column[j];
+  for (Index j = 0; j < p.n(); ++j)
+    size += (std::abs(p.c[j]) + curvature[j] * s.column[j]) * s.column[j];
   return {p, std::move(s), size > 0 ? p.n() / size : 1};
 }
 
@@ -118,9 +153,10 @@ Point ScaledProblem::scale(Point point) const {
   return point;
 }
 
-void ScaledProblem::unscale(Point& point) const {
+Point ScaledProblem::unscale(Point point) const {
   for (Index j = 0; j < n(); ++j) point.x[j] *= scaling.column[j];
   for (Index i = 0; i < m(); ++i) point.y[i] *= scaling.row[i] / cost;
+  return point;
 }
 
 }  // namespace cuprox

@@ -10,13 +10,19 @@ struct Scaling {
   Vector row, column;  // the diagonals of R and C
 };
 
-// Ruiz (2001): divides each row and column of [P A'; A 0] by the root of its largest entry, until
-// those are all near 1 or the passes are used up.
-Scaling ruiz(const Matrix& A, const Matrix& P, double P_weight, int passes, Watch& watch);
+// The rows of a cone always share one factor, which keeps it a cone.
+
+// A first guess that goes by A's smallest entries as well as its largest: each row and column is
+// divided by the geometric mean of the two.
+Scaling geometric_scaling(const Problem& problem, int passes, Watch& watch);
+
+// Ruiz (2001): divides each row and column of [wP A'; A 0], for w = `P_weight`, by the root of its
+// largest entry, until those are all near 1 or the passes are used up.
+void ruiz(const Problem& problem, double P_weight, int passes, Scaling& scaling, Watch& watch);
 
 // Pock and Chambolle (2011): divides each row and column of RAC by the root of its sum of sizes,
 // after which the norm of RAC is at most 1.
-void pock_chambolle(const Matrix& A, Scaling& scaling);
+void pock_chambolle(const Problem& problem, Scaling& scaling);
 
 // A problem in scaled variables, with its objective multiplied by `cost`, and the way back.
 struct ScaledProblem : Problem {
@@ -25,10 +31,11 @@ struct ScaledProblem : Problem {
 
   ScaledProblem(const Problem& original, Scaling factors, double cost_factor);
   Point scale(Point point) const;
-  void unscale(Point& point) const;
+  Point unscale(Point point) const;
 };
 
 // Ruiz scaling, with the objective brought to the size of the rows.
-ScaledProblem equilibrated(const Problem& problem, Watch& watch);
+ScaledProblem equilibrated(const Problem& problem, int geometric_passes, int ruiz_passes,
+                           Watch& watch);
 
 }  // namespace cuprox

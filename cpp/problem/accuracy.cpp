@@ -19,11 +19,6 @@ constexpr double kFaint = 1e-4;
 
 double unit_for(double size) { return size > 0 ? std::min(1.0, size / kOrdinarySize) : 1.0; }
 
-double finite_size(double lower, double upper) {
-  const auto size = [](double bound) { return std::abs(bound) < kInf ? std::abs(bound) : 0.0; };
-  return std::max(size(lower), size(upper));
-}
-
 double relative_violation(double distance, double noise, double scale) {
   return distance / scale - std::min(noise / scale, kMostExcused);
 }

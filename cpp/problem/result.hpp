@@ -17,8 +17,8 @@ enum class Status {
   numerical_error
 };
 
-enum class Phase { setup, factorise, iterate, polish, certify };
-constexpr std::array kPhaseNames{"setup", "factorise", "iterate", "polish", "certify"};
+enum class Phase { presolve, setup, factorise, iterate, polish, certify };
+constexpr std::array kPhaseNames{"presolve", "setup", "factorise", "iterate", "polish", "certify"};
 using Timings = std::array<double, kPhaseNames.size()>;
 
 // The three measures of the accuracy test.

@@ -30,42 +30,37 @@ class Iteration {
   void restart(const Box& box, const State& state, const Vector& rho) {
     if (rho != rho_) linear_step_.set_rho(rho_ = rho, watch_);
     box_ = &box;
-    centre_ = state;
+    centre_ = state.point;
     linear_step_.set_offset(residuals_at(problem_, state));
     upload(lower_, [&](Index k) { return box.lower[k] - state.point[k]; });
     upload(upper_, [&](Index k) { return box.upper[k] - state.point[k]; });
     upload(v0_, [&](Index k) { return -state.multipliers[k] / rho[k]; });
     upload(alpha_, [&](Index k) { return relaxation(k); });
     upload(weight_, [&](Index k) { return std::sqrt(rho[k] / relaxation(k)); });
+    cones_ = backend_.upload(box.cones);
+    if (!cones_.empty()) upload(from_apex_, [&](Index k) { return state.point[k] - box.lower[k]; });
     v_ = v0_;
     anderson_.restart(v_, weight_);
-    backend_.for_each(size_, reflect());
+    for_each_entry(reflect());
     steps_ = 0;
   }
 
   void step() {
-    if (steps_ > 0 && steps_ % int(TUNE(AAI, 3)) == 0) {
+    if (steps_ > 0 && steps_ % int(TUNE(AAI, 2)) == 0) {
       anderson_.accelerate(v_);
-      backend_.for_each(size_, reflect());
+      for_each_entry(reflect());
     }
     linear_step_.apply(reflected_.data(), move_.data(), watch_);
-    backend_.for_each(size_, RelaxAndReflect<T>{v_.data(), move_.data(), alpha_.data(), reflect()});
+    for_each_entry(RelaxAndReflect<T>{v_.data(), move_.data(), alpha_.data(), reflect()});
     ++steps_;
   }
 
   // Where the last step would have led without over-relaxation, which has the smaller residuals.
   State state() {
-    State now = move();
-    const Vector& move = now.point;
     backend_.download(v_, host_);
-    for (Index k = 0; k < size_; ++k) {
-      const double v = host_[k] - (relaxation(k) - 1) * move[k], centre = centre_.point[k];
-      const double lower = box_->lower[k], upper = box_->upper[k];
-      const double p = clip(v, lower - centre, upper - centre);
-      now.multipliers[k] = rho_[k] * (p - v);
-      now.point[k] = p > v ? lower : p < v ? upper : clip(centre + p, lower, upper);
-    }
-    return now;
+    backend_.download(move_, host_move_);
+    for (Index k = 0; k < size_; ++k) host_[k] -= (relaxation(k) - 1) * host_move_[k];
+    return split(*box_, centre_, host_, rho_);
   }
 
   // The last step's change, which tends to a certificate if there is no solution.
@@ -79,8 +74,15 @@ class Iteration {
  private:
   // Over-relaxation helps where the projection has a choice, and only unsettles the rest.
   double relaxation(Index k) const {
-    const double lower = box_->lower[k], upper = box_->upper[k];
-    return lower == upper || (lower == -kInf && upper == kInf) ? 1 : TUNE(ALPHA, 1.6);
+    return box_->is_fixed(k) || box_->is_free(k) ? 1 : TUNE(ALPHA, 1.7);
+  }
+
+  // The functor must end with the reflection, which is then put right on the cones.
+  template <class Functor>
+  void for_each_entry(const Functor& functor) {
+    backend_.for_each(size_, functor);
+    backend_.for_each(cones_, ProjectAndReflect<T>{lower_.data(), upper_.data(), from_apex_.data(),
+                                                   cones_.data(), reflect()});
   }
 
   template <class Entry>
@@ -89,18 +91,20 @@ class Iteration {
     backend_.upload(host_, to);
   }
 
-  Reflect<T> reflect() { return {reflected_.data(), v_.data(), v0_.data(), lower_.data(), upper_.data()}; }
+  Reflect<T> reflect() {
+    return {reflected_.data(), v_.data(), v0_.data(), lower_.data(), upper_.data()};
+  }
 
   const Backend& backend_;
   const Problem& problem_;
   Step<T>& linear_step_;
   Watch& watch_;
   Index size_;
-  Array v_, v0_, lower_, upper_, alpha_, weight_, reflected_, move_;
+  Array v_, v0_, lower_, upper_, alpha_, weight_, reflected_, move_, from_apex_;
+  typename Backend::Cones cones_;
   Anderson<Backend> anderson_;
   const Box* box_ = nullptr;
-  State centre_;
-  Vector rho_, host_;
+  Vector centre_, rho_, host_, host_move_;
   Count steps_ = 0;
 };
 

@@ -17,9 +17,12 @@
 namespace cuprox::admm {
 
 struct StepTraits {
-  bool is_exact;       // if not, a wide spread of rho makes the step slow
+  bool is_exact;        // if not, a wide spread of rho makes the step slow
   double refresh_cost;  // of a change of rho, in iterations
+  double check_cost;    // of an accuracy check, likewise
 };
+
+constexpr double kLeastRefreshCost = 5;  // for the passes over the vectors
 
 template <class T>
 class Step {
@@ -44,7 +47,7 @@ class FactoredStep final : public Step<T> {
         sides_(size_) {}
 
   StepTraits traits() const override {
-    return {true, kLeastRefreshCost + kkt_->cost().flops / kFlopsPerWork / work_};
+    return {true, kLeastRefreshCost + kkt_->cost().flops / kFlopsPerWork / work_, 2};
   }
 
   void set_rho(const Vector& rho, Watch& watch) override {
@@ -70,9 +73,8 @@ class FactoredStep final : public Step<T> {
   }
 
  private:
-  static constexpr double kWorkPerEntry = 8;     // of v, beside one entry of the factor
-  static constexpr double kFlopsPerWork = 10;    // a factorisation is that much faster than a solve
-  static constexpr double kLeastRefreshCost = 5;
+  static constexpr double kWorkPerEntry = 8;   // of v, beside one entry of the factor
+  static constexpr double kFlopsPerWork = 10;  // a factorisation is that much faster than a solve
 
   Index n_, size_;
   std::unique_ptr<KktSystem> kkt_;
@@ -109,7 +111,9 @@ class MatrixFreeStep final : public Step<typename Backend::Scalar> {
         rows_(backend.zeros(problem.m())),
         cg_(backend, n_) {}
 
-  StepTraits traits() const override { return {is_diagonal_, 1}; }
+  StepTraits traits() const override {
+    return {is_diagonal_, kLeastRefreshCost, is_diagonal_ ? 4 : 0.3};
+  }
 
   void set_rho(const Vector& rho, Watch&) override {
     Vector jacobi = diagonal_of(problem_.P);
@@ -138,7 +142,8 @@ class MatrixFreeStep final : public Step<typename Backend::Scalar> {
     if (is_diagonal_) {
       backend_.for_each(n_, Product<T>{t, inverse_diagonal_.data(), side_.data()});
     } else {
-      cg_.solve(multiply, inverse_diagonal_.data(), side_.data(), x_.data(), TUNE(CGR, 0.1), kMostSteps);
+      cg_.solve(multiply, inverse_diagonal_.data(), side_.data(), x_.data(), TUNE(CGR, 0.1),
+                kMostSteps);
       backend_.for_each(n_, Scale<T>{t, 1, x_.data()});
     }
     backend_.multiply(A_, t, AddSum<T>{t + n_, h + n_});

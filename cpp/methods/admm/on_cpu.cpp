@@ -11,20 +11,25 @@ namespace {
 constexpr double kFlopAllowance = 1e8;
 #define kFlopsPerEntry TUNE(CGF, 3e4)
 
-std::unique_ptr<KktSystem> factorisation_for(const KktPattern& pattern, const Settings& settings, Watch& watch) {
-  if (settings.linear_step == LinearStep::dense) return dense_primal_kkt(pattern, settings.threads, watch);
-  if (settings.linear_step == LinearStep::sparse) return sparse_kkt(pattern, 0, settings.threads, watch, kInf);
+std::unique_ptr<KktSystem> factorisation_for(const KktPattern& pattern, const Settings& settings,
+                                             Watch& watch) {
+  if (settings.linear_step == LinearStep::dense)
+    return dense_primal_kkt(pattern, settings.threads, watch);
+  if (settings.linear_step == LinearStep::sparse)
+    return sparse_kkt(pattern, 0, settings.threads, watch, kInf);
   const double entries = double(pattern.A.entries()) + pattern.P.entries();
   return cheapest_kkt(pattern, settings.threads, watch, kFlopAllowance + kFlopsPerEntry * entries);
 }
 
 template <class T>
-void run_in(const Problem& original, const Settings& settings, const Point* start, Referee& referee) {
+void run_in(const Problem& original, const Settings& settings, const Point* start,
+            Referee& referee) {
   Watch& watch = referee.watch();
   const cpu::Backend<T> backend(settings.threads);
-  const ScaledProblem problem = equilibrated(original, watch);
+  const ScaledProblem problem = equilibrated(original, TUNE(AGEO, 0), TUNE(ARUIZ, 10), watch);
   const bool is_diagonal = admm::has_diagonal_system(problem);
-  const LinearStep kind = settings.linear_step.value_or(is_diagonal ? LinearStep::diagonal : LinearStep::sparse);
+  const LinearStep kind =
+      settings.linear_step.value_or(is_diagonal ? LinearStep::diagonal : LinearStep::sparse);
   if (kind == LinearStep::diagonal && !is_diagonal) refuse("ADMM's system is not diagonal");
 
   if (kind == LinearStep::sparse || kind == LinearStep::dense) {

@@ -15,22 +15,48 @@ Vector joined(Vector first, const Vector& second) {
 
 }  // namespace
 
-Box box_of(const Problem& p) { return {joined(p.lb, p.l), joined(p.ub, p.u)}; }
+Box box_of(const Problem& p) {
+  Box box{joined(p.lb, p.l), joined(p.ub, p.u), p.cones};
+  for (Cone& cone : box.cones) cone.first_row += p.n();
+  return box;
+}
 
-State state_at(const Problem& p, const Box& box, const Point* point) {
-  const Index n = p.n(), size = n + p.m();
-  State state{Vector(size), Vector(size)};
-  if (point) {
-    std::copy(point->x.begin(), point->x.end(), state.point.begin());
-    std::copy(point->y.begin(), point->y.end(), state.multipliers.begin() + n);
-    const Vector residuals = residuals_at(p, state);  // the reduced costs, and Ax
-    for (Index j = 0; j < n; ++j) {
-      const bool is_at_bound = point->x[j] == (residuals[j] > 0 ? p.lb[j] : p.ub[j]);
-      state.multipliers[j] = is_at_bound ? residuals[j] : 0;
-    }
-    std::copy(residuals.begin() + n, residuals.end(), state.point.begin() + n);
+State split(const Box& box, const Vector& centre, const Vector& v, const Vector& rho) {
+  State state{Vector(v.size()), Vector(v.size())};
+  for (Index k = 0, end = box.linear_size(); k < end; ++k) {
+    const double lower = box.lower[k], upper = box.upper[k];
+    const double way = clip(v[k], lower - centre[k], upper - centre[k]) - v[k];
+    state.point[k] = way > 0 ? lower : way < 0 ? upper : clip(centre[k] + v[k], lower, upper);
+    state.multipliers[k] = rho[k] * way;
   }
-  for (Index k = 0; k < size; ++k) state.point[k] = clip(state.point[k], box.lower[k], box.upper[k]);
+  for (const auto& [first, size] : box.cones) {
+    const auto from_apex = [&](Index k) { return centre[k] - box.lower[k] + v[k]; };
+    for (Index k = first; k < first + size; ++k) state.point[k] = from_apex(k);
+    project_on_second_order(&state.point[first], size);
+    for (Index k = first; k < first + size; ++k) {
+      state.multipliers[k] = rho[k] * (state.point[k] - from_apex(k));
+      state.point[k] += box.lower[k];
+    }
+  }
+  return state;
+}
+
+State state_at_origin(const Box& box) {
+  const Vector zero(box.lower.size());
+  return split(box, zero, zero, zero);
+}
+
+State state_at(const Problem& p, const Box& box, const Point& point) {
+  const Index n = p.n();
+  const Vector zero(box.lower.size());
+  State state{joined(point.x, Vector(p.m())), joined(Vector(n), point.y)};
+  const Vector residuals = residuals_at(p, state);  // the reduced costs, and Ax
+  for (Index j = 0; j < n; ++j) {
+    const bool is_at_bound = point.x[j] == (residuals[j] > 0 ? p.lb[j] : p.ub[j]);
+    state.multipliers[j] = is_at_bound ? residuals[j] : 0;
+  }
+  std::copy(residuals.begin() + n, residuals.end(), state.point.begin() + n);
+  state.point = split(box, state.point, zero, zero).point;
   return state;
 }
 
@@ -52,8 +78,8 @@ Point point_of(const Problem& p, const State& state) {
 
 Box active_box(const Box& box, const State& state) {
   Box active = box;
-  for (Index k = 0; k < length(state.point); ++k) {
-    if (box.lower[k] == box.upper[k]) continue;
+  for (Index k = 0; k < box.linear_size(); ++k) {
+    if (box.is_fixed(k)) continue;
     const bool is_active = state.multipliers[k] != 0;
     active.lower[k] = is_active ? state.point[k] : -kInf;
     active.upper[k] = is_active ? state.point[k] : kInf;

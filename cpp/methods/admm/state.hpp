@@ -5,8 +5,14 @@
 
 namespace cuprox::admm {
 
+// Where (x, Ax) may lie.
 struct Box {
-  Vector lower, upper;  // (lb, l) and (ub, u)
+  Vector lower, upper;      // (lb, l) and (ub, u)
+  std::vector<Cone> cones;  // by their place in these; `lower` holds each one's apex
+
+  Index linear_size() const { return cones.empty() ? length(lower) : cones[0].first_row; }
+  bool is_fixed(Index k) const { return lower[k] == upper[k]; }
+  bool is_free(Index k) const { return lower[k] == -kInf && upper[k] == kInf; }
 };
 
 struct State {
@@ -16,8 +22,11 @@ struct State {
 
 Box box_of(const Problem& problem);
 
-// The state for a point, which may be null.
-State state_at(const Problem& problem, const Box& box, const Point* point);
+State state_at_origin(const Box& box);
+State state_at(const Problem& problem, const Box& box, const Point& point);
+
+// The state at centre + v: its projection on the box, and rho times the way there.
+State split(const Box& box, const Vector& centre, const Vector& v, const Vector& rho);
 
 // (Px + c - A'y - z, Ax - s) for the point (x, s)
 Vector residuals_at(const Problem& problem, const State& state);

@@ -27,25 +27,27 @@ void advance(Variables& point, const Variables& direction, StepLengths steps) {
   add(point.z, steps.dual, direction.z);
 }
 
-void iterate(const ScaledProblem& problem, const KktPattern& pattern, KktSystem& system, Referee& referee) {
+void iterate(const ScaledProblem& problem, const KktPattern& pattern, KktSystem& system,
+             double tolerance, Referee& referee) {
   const Inequalities in(problem);
-  Newton newton(problem, in, pattern, system, referee.tolerance(), referee.watch());
+  Newton newton(problem, in, pattern, system, tolerance, referee.watch());
   Variables point = newton.starting_point(), direction = point, trial = point;
   const FactorCost cost = system.cost();
   const double ratio = cost.flops / (cost.entries + TUNE(VEC, 8) * (problem.n() + problem.m()) + 1);
-  const int correctors = in.bounds == 0 ? 0 : int(TUNE(G0, 0)) + (ratio > TUNE(G1, 20)) + (ratio > TUNE(G2, 80)) + (ratio > TUNE(G3, 300));
-  if (TUNE(LOG, 0)) printf("n %d m %d L %.0f flops %.2e correctors %d\n", problem.n(), problem.m(), cost.entries, cost.flops, correctors);
-  const bool same_steps = (problem.is_quadratic() && TUNE(SAMEQ, 0)) || (!in.cones.empty() && TUNE(SAMEC, 1));
+  const int correctors = in.bounds == 0 ? 0
+                                        : int(TUNE(G0, 0)) + (ratio > TUNE(G1, 20)) +
+                                              (ratio > TUNE(G2, 80)) + (ratio > TUNE(G3, 300));
+  if (TUNE(LOG, 0))
+    printf("n %d m %d L %.0f flops %.2e correctors %d\n", problem.n(), problem.m(), cost.entries,
+           cost.flops, correctors);
+  const bool same_steps =
+      (problem.is_quadratic() && TUNE(SAMEQ, 0)) || (!in.cones.empty() && TUNE(SAMEC, 1));
   const auto longest = [&](const Variables& d) {
     StepLengths steps = in.steps_to_boundary(point, d);
     if (same_steps) steps.primal = steps.dual = std::min(steps.primal, steps.dual);
     return steps;
   };
-  const auto unscaled = [&](const Variables& v) {
-    Point p{v.x, v.y};
-    problem.unscale(p);
-    return p;
-  };
+  const auto unscaled = [&](const Variables& v) { return problem.unscale({v.x, v.y}); };
   referee.enter(Phase::iterate);
   double best = kInf;
   int since = 0;
@@ -53,18 +55,18 @@ void iterate(const ScaledProblem& problem, const KktPattern& pattern, KktSystem&
     const Residuals sizes = newton.linearise(point);
     const double error = std::max({sizes.primal, sizes.dual, sizes.gap});
     if (!(sizes.primal + sizes.dual + sizes.gap < kInf)) return;
-    if (k > 0 && (sizes.gap < TUNE(NEAR, 5) * referee.tolerance() || k % 5 == 0 || referee.iterations_left() <= 0 || ratio > 300)) {
-      const Residuals r = referee.offer_point(unscaled(point));
-      if (TUNE(LOG, 0)) printf("      check %.1e %.1e %.1e\n", r.primal, r.dual, r.gap);
+    if (k > 0 && (sizes.gap < TUNE(NEAR, 5) * tolerance || k % 5 == 0 ||
+                  referee.iterations_left() <= 0 || ratio > 300)) {
+      const double r = referee.offer_point(unscaled(point));
+      if (TUNE(LOG, 0)) printf("      check %.1e\n", r);
     }
-    if (error < 0.9 * best) best = error, since = 0;
-    else if (++since > TUNE(STALL, 25)) return;
+    if (error < 0.9 * best)
+      best = error, since = 0;
+    else if (++since > TUNE(STALL, 25))
+      return;
     if (since >= 2) {
-      for (const Variables* v : {&direction, &point}) {
-        const Point ray = unscaled(*v);
-        referee.offer_farkas(ray.y);
-        referee.offer_ray(ray.x);
-      }
+      referee.offer_rays(unscaled(direction));
+      referee.offer_rays(unscaled(point));
     }
     if (referee.wants_method_to_stop()) return;
     {
@@ -76,15 +78,25 @@ void iterate(const ScaledProblem& problem, const KktPattern& pattern, KktSystem&
     if (TUNE(REFP, 0)) newton.refine(trial);
     const StepLengths affine = capped(longest(trial));
     const double mu = newton.mu();
-    const double sigma = mu > 0 ? std::clamp(std::pow(in.mean_complementarity(point, trial, affine) / mu, TUNE(SIGP, 3)), TUNE(SIGMIN, 1e-6), 1.0) : 0;
+    double sigma = mu > 0 ? std::clamp(std::pow(in.mean_complementarity(point, trial, affine) / mu,
+                                                TUNE(SIGP, 3)),
+                                       TUNE(SIGMIN, 1e-6), 1.0)
+                          : 0;
+    if (sizes.gap > 0)
+      sigma = std::clamp(TUNE(LAG, 0) * std::max(sizes.primal, sizes.dual) / sizes.gap, sigma,
+                         std::max(sigma, TUNE(LAGMAX, 0.5)));
     const double shortest = std::min(affine.primal, affine.dual);
-    newton.aim_at_centre(sigma * mu, trial, shortest < TUNE(DAMP, 0.1) ? std::pow(shortest / TUNE(DAMP, 0.1), TUNE(DAMPP, 1)) : 1);
+    newton.aim_at_centre(
+        sigma * mu, trial,
+        shortest < TUNE(DAMP, 0.1) ? std::pow(shortest / TUNE(DAMP, 0.1), TUNE(DAMPP, 1)) : 1);
     newton.solve(direction);
     newton.refine(direction);
     StepLengths steps = longest(direction);
     for (int c = 0; c < correctors && std::min(steps.primal, steps.dual) < TUNE(GOOD, 0.9); ++c) {
       const StepLengths now = capped(steps);
-      newton.aim_at_outliers(sigma * mu, direction, capped({TUNE(GA, 1.2) * now.primal + TUNE(GB, 0.2), TUNE(GA, 1.2) * now.dual + TUNE(GB, 0.2)}));
+      newton.aim_at_outliers(sigma * mu, direction,
+                             capped({TUNE(GA, 1.2) * now.primal + TUNE(GB, 0.2),
+                                     TUNE(GA, 1.2) * now.dual + TUNE(GB, 0.2)}));
       newton.solve(trial);
       newton.refine(trial);
       const StepLengths full = longest(trial), next = capped(full);
@@ -94,29 +106,38 @@ void iterate(const ScaledProblem& problem, const KktPattern& pattern, KktSystem&
       if (next.primal + next.dual < now.primal + now.dual + TUNE(GAIN, 0.05)) break;
     }
     const double reach = std::min({1.0, steps.primal, steps.dual});
-    const double share = in.cones.empty() ? 1 - std::clamp(TUNE(BACK, 0.1) * (1 - reach + sigma), TUNE(BMIN, 1e-4), TUNE(BMAX, 0.05)) : TUNE(CSHARE, 0.99);
+    const double share = in.cones.empty() ? 1 - std::clamp(TUNE(BACK, 0.1) * (1 - reach + sigma),
+                                                           TUNE(BMIN, 1e-4), TUNE(BMAX, 0.05))
+                                          : TUNE(CSHARE, 0.99);
     steps = capped(steps, share);
-    if (TUNE(LOG, 0)) printf("   affine %.2f %.2f sigma %.1e steps %.3f %.3f\n", affine.primal, affine.dual, sigma, steps.primal, steps.dual);
+    if (TUNE(LOG, 0))
+      printf("   affine %.2f %.2f sigma %.1e steps %.3f %.3f\n", affine.primal, affine.dual, sigma,
+             steps.primal, steps.dual);
     referee.count_iteration(0);
-    const bool finite = max_norm(direction.x) + max_norm(direction.y) + max_norm(direction.z) < kInf;
+    const bool finite =
+        max_norm(direction.x) + max_norm(direction.y) + max_norm(direction.z) < kInf;
     if (finite) advance(point, direction, steps);
-    if ((!finite || steps.primal + steps.dual < TUNE(TINYSTEP, 1e-3)) && !newton.regularise_more()) return;
+    if ((!finite || steps.primal + steps.dual < TUNE(TINYSTEP, 1e-3)) && !newton.regularise_more())
+      return;
   }
 }
 
 }  // namespace
 }  // namespace ipm
 
-void run_ipm(const Problem& problem, const Settings& settings, double flop_limit, Referee& referee) {
+void run_ipm(const Problem& problem, const Settings& settings, double flop_limit,
+             Referee& referee) {
   Watch& watch = referee.watch();
-  const ScaledProblem scaled = equilibrated(problem, watch);
+  const ScaledProblem scaled = equilibrated(problem, TUNE(IGEO, 0), TUNE(IRUIZ, 10), watch);
   const CachedProducts products(scaled.P, scaled.A, settings.threads, watch);
   const KktPattern pattern{scaled.P, scaled.A, scaled.cones, products};
   const auto system = cheapest_kkt(pattern, settings.threads, watch, flop_limit);
   if (!system) {
-    throw Unsuitable("the method 'ipm' needs a factorisation too large for this machine's memory; 'pdhg' and 'admm' need none");
+    throw Unsuitable(
+        "the method 'ipm' needs a factorisation too large for this machine's memory; 'pdhg' and "
+        "'admm' need none");
   }
-  ipm::iterate(scaled, pattern, *system, referee);
+  ipm::iterate(scaled, pattern, *system, settings.tolerance, referee);
 }
 
 }  // namespace cuprox

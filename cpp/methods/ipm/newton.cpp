@@ -32,7 +32,8 @@ Newton::Newton(const ScaledProblem& problem, const Inequalities& inequalities,
       n_(problem.n()),
       m_(problem.m()),
       regularisation_(TUNE(REG, 1e-10)) {
-  for (Vector* v : {&values_, &multipliers_, &residuals_, &scales_, &sides_, &solution_, &weights_, &sums_, &exact_.diagonal}) {
+  for (Vector* v : {&values_, &multipliers_, &residuals_, &scales_, &sides_, &solution_, &weights_,
+                    &sums_, &exact_.diagonal}) {
     v->resize(n_ + m_);
   }
   for (Vector* v : {&slack_residuals_, &theta_, &shift_, &last_shift_}) v->resize(in_.size());
@@ -47,7 +48,8 @@ Newton::Newton(const ScaledProblem& problem, const Inequalities& inequalities,
     scalings_.push_back({size, own, own + size});
   }
   const Scaling& s = problem.scaling;
-  for (Index j = 0; j < n_; ++j) scales_[j] = 1 / (std::min(problem.cost * s.column[j], 1.0) + std::abs(problem.c[j]));
+  for (Index j = 0; j < n_; ++j)
+    scales_[j] = 1 / (std::min(problem.cost * s.column[j], 1.0) + std::abs(problem.c[j]));
   for (Index i = 0; i < m_; ++i) {
     const double bound = std::min(std::abs(problem.l[i]), std::abs(problem.u[i]));
     scales_[n_ + i] = 1 / (std::min(s.row[i], TUNE(RCAP, 1e9)) + std::min(bound, 1e20));
@@ -70,7 +72,8 @@ Variables Newton::starting_point() {
   products_.times_A(start.x.data(), solution_.data() + n_);
   for (Index j = 0; j < n_; ++j) solution_[j] = -solution_[j];
   for (Index i = 0; i < m_; ++i) {
-    const double aim = i < problem_.linear_rows() ? clip(0.0, problem_.l[i], problem_.u[i]) : problem_.l[i];
+    const double aim =
+        i < problem_.linear_rows() ? clip(0.0, problem_.l[i], problem_.u[i]) : problem_.l[i];
     solution_[n_ + i] = aim - solution_[n_ + i];
   }
   system_.solve(solution_.data());
@@ -93,7 +96,8 @@ Variables Newton::starting_point() {
     start.z[b] = in_.sign[b] * solution_[in_.at[b]];
   }
   for (Index b = 0; b + 1 < in_.bounds; ++b) {
-    if (in_.at[b] == in_.at[b + 1]) for (Index k : {b, b + 1}) start.z[k] = std::max(0.0, start.z[k]);
+    if (in_.at[b] == in_.at[b + 1])
+      for (Index k : {b, b + 1}) start.z[k] = std::max(0.0, start.z[k]);
   }
 
   const auto for_each_head = [&](const auto& visit) {
@@ -143,7 +147,8 @@ Residuals Newton::linearise(Variables& point) {
   products_.times_P(point.x.data(), r);
   const double quadratic = dot(point.x.data(), r, n_) / 2, linear = dot(point.x, problem_.c);
   products_.times_At(point.y.data(), scratch_.data());
-  cpu::for_each(n_, [r, c = problem_.c.data(), Aty = scratch_.data(), z = multipliers_.data()](Index j) { r[j] += c[j] - Aty[j] - z[j]; });
+  cpu::for_each(n_, [r, c = problem_.c.data(), Aty = scratch_.data(),
+                     z = multipliers_.data()](Index j) { r[j] += c[j] - Aty[j] - z[j]; });
   double primal = 0;
   for (Index e = 0; e < length(in_.equalities); ++e) {
     const Index k = in_.equalities[e];
@@ -155,17 +160,22 @@ Residuals Newton::linearise(Variables& point) {
     slack_residuals_[b] = in_.sign[b] * (values_[k] - in_.bound[b]) - point.t[b];
     if (k >= n_) primal = std::max(primal, std::abs(slack_residuals_[b]) * scales_[k]);
   }
-  const double dual = cpu::vectorised([&] { return cpu::max_range(0, n_, [r, s = scales_.data()](Index j) { return std::abs(r[j]) * s[j]; }); });
+  const double dual = cpu::vectorised([&] {
+    return cpu::max_range(0, n_,
+                          [r, s = scales_.data()](Index j) { return std::abs(r[j]) * s[j]; });
+  });
   const double complementarity = dot(point.t, point.z);
   mu_ = complementarity / std::max(1, in_.degree());
-  objective_size_ = std::min(problem_.cost, TUNE(OCAP, 1e3)) + 2 * std::abs(quadratic + linear + problem_.cost * problem_.offset);
+  objective_size_ = std::min(problem_.cost, TUNE(OCAP, 1e3)) +
+                    2 * std::abs(quadratic + linear + problem_.cost * problem_.offset);
   return sizes_ = {primal, dual, complementarity / objective_size_};
 }
 
 void Newton::factorise() {
   const Variables& point = *point_;
   Vector& diagonal = exact_.diagonal;
-  cpu::for_each(in_.bounds, [theta = theta_.data(), t = point.t.data(), z = point.z.data()](Index b) { theta[b] = z[b] / t[b]; });
+  cpu::for_each(in_.bounds, [theta = theta_.data(), t = point.t.data(),
+                             z = point.z.data()](Index b) { theta[b] = z[b] / t[b]; });
   std::fill(diagonal.begin(), diagonal.end(), 0.0);
   for (Index b = 0; b < in_.bounds; ++b) diagonal[in_.at[b]] += theta_[b];
   cpu::for_each(m_, [G = diagonal.data() + n_](Index i) { G[i] = 1 / larger(G[i], 1 / kHuge); });
@@ -177,15 +187,24 @@ void Newton::factorise() {
     std::fill_n(&diagonal[in_.at[first]], size, scalings_[k].eta * scalings_[k].eta);
   }
 
+  if (std::exchange(is_hampered_, false))
+    regularisation_ = std::max(regularisation_ * TUNE(DOWN, 0.1), TUNE(RMIN, 1e-15));
   // rho has the units of z / x, and delta of their inverse.
-  const double ratio = std::pow(clip((mean_size(multipliers_) + 1e-3) / (mean_size(point.x) + 1e-3), 1e-8, 1e8), TUNE(RATIO, 1));
-  const double rho = regularisation_ * ratio * TUNE(RHOF, 1), delta = regularisation_ / ratio * TUNE(DELF, 1);
+  const double ratio =
+      std::pow(clip((mean_size(multipliers_) + 1e-3) / (mean_size(point.x) + 1e-3), 1e-8, 1e8),
+               TUNE(RATIO, 1));
+  const double rho = regularisation_ * ratio * TUNE(RHOF, 1),
+               delta = regularisation_ / ratio * TUNE(DELF, 1);
   regularised_.u = exact_.u;
   regularised_.w = exact_.w;
-  cpu::for_each(n_ + m_, [=, n = n_, to = regularised_.diagonal.data(), from = diagonal.data()](Index k) { to[k] = from[k] + (k < n ? rho : delta); });
-  for (Index b = in_.bounds; b < in_.size(); ++b) regularised_.diagonal[in_.at[b]] *= 1 + TUNE(CONEG, 1e-14);
+  cpu::for_each(n_ + m_, [=, n = n_, to = regularised_.diagonal.data(), from = diagonal.data()](
+                             Index k) { to[k] = from[k] + (k < n ? rho : delta); });
+  for (Index b = in_.bounds; b < in_.size(); ++b)
+    regularised_.diagonal[in_.at[b]] *= 1 + TUNE(CONEG, 1e-14);
   const Index replaced = system_.factorise(regularised_, {0, TUNE(PIV, kHuge)}, watch_);
-  if (TUNE(LOG, 0)) printf("mu %.1e res %.1e %.1e %.1e rho %.1e delta %.1e replaced %d\n", mu_, sizes_.primal, sizes_.dual, sizes_.gap, rho, delta, replaced);
+  if (TUNE(LOG, 0))
+    printf("mu %.1e res %.1e %.1e %.1e rho %.1e delta %.1e replaced %d\n", mu_, sizes_.primal,
+           sizes_.dual, sizes_.gap, rho, delta, replaced);
 }
 
 bool Newton::regularise_more() { return (regularisation_ *= 100) < 1e-3; }
@@ -198,7 +217,8 @@ void Newton::aim_at_centre(double target, const Variables& predictor, double wei
   const double *t = point_->t.data(), *z = point_->z.data();
   const double *dt = predictor.t.data(), *dz = predictor.z.data();
   double* shift = shift_.data();
-  cpu::for_each(in_.bounds, [=](Index b) { shift[b] = (target - weight * dt[b] * dz[b]) / z[b] - t[b]; });
+  cpu::for_each(in_.bounds,
+                [=](Index b) { shift[b] = (target - weight * dt[b] * dz[b]) / z[b] - t[b]; });
   for (Index k = 0; k < length(in_.cones); ++k) {
     const Index b = in_.cones[k].first_row;
     scalings_[k].shift(target, weight, dt + b, dz + b, shift + b, cone_scratch_.data());
@@ -218,14 +238,16 @@ void Newton::aim_at_outliers(double target, const Variables& direction, StepLeng
 // dz = Theta (shift - slack residual - sign dv), summed over the bounds of each entry of v.
 void Newton::set_sides() {
   std::fill(sums_.begin(), sums_.end(), 0.0);
-  for (Index b = 0; b < in_.bounds; ++b) sums_[in_.at[b]] += in_.sign[b] * theta_[b] * (shift_[b] - slack_residuals_[b]);
+  for (Index b = 0; b < in_.bounds; ++b)
+    sums_[in_.at[b]] += in_.sign[b] * theta_[b] * (shift_[b] - slack_residuals_[b]);
   double* sides = sides_.data();
   const double *sums = sums_.data(), *r = residuals_.data(), *G = exact_.diagonal.data();
   cpu::for_each(n_ + m_, [=, n = n_](Index k) {
     const double for_variable = sums[k] - r[k], for_row = sums[k] * G[k] + r[k];
     sides[k] = k < n ? for_variable : for_row;
   });
-  for (Index b = in_.bounds; b < in_.size(); ++b) sides[in_.at[b]] = shift_[b] - slack_residuals_[b];
+  for (Index b = in_.bounds; b < in_.size(); ++b)
+    sides[in_.at[b]] = shift_[b] - slack_residuals_[b];
 }
 
 void Newton::solve(Variables& direction) {
@@ -249,25 +271,33 @@ void Newton::expand_solution(Variables& d) {
     for (Index i = problem_.linear_rows(); i < m_; ++i) dv[n_ + i] = weights_[i];
   }
   for (Index b = 0; b < in_.size(); ++b) d.t[b] = in_.sign[b] * dv[in_.at[b]] + slack_residuals_[b];
-  cpu::for_each(in_.bounds, [dz = d.z.data(), dt = d.t.data(), theta = theta_.data(), shift = shift_.data()](Index b) { dz[b] = theta[b] * (shift[b] - dt[b]); });
+  cpu::for_each(in_.bounds,
+                [dz = d.z.data(), dt = d.t.data(), theta = theta_.data(),
+                 shift = shift_.data()](Index b) { dz[b] = theta[b] * (shift[b] - dt[b]); });
   for (Index b = in_.bounds; b < in_.size(); ++b) d.z[b] = d.y[in_.at[b] - n_];
-  if (!TUNE(CONEAX, 1)) for (Index k = 0; k < length(in_.cones); ++k) {
-    const auto [first, size] = in_.cones[k];
-    std::copy_n(&d.z[first], size, &d.t[first]);
-    scalings_[k].scale(&d.t[first]);
-    scalings_[k].scale(&d.t[first]);
-    for (Index b = first; b < first + size; ++b) d.t[b] = shift_[b] - d.t[b];
-  }
+  if (!TUNE(CONEAX, 1))
+    for (Index k = 0; k < length(in_.cones); ++k) {
+      const auto [first, size] = in_.cones[k];
+      std::copy_n(&d.z[first], size, &d.t[first]);
+      scalings_[k].scale(&d.t[first]);
+      scalings_[k].scale(&d.t[first]);
+      for (Index b = first; b < first + size; ++b) d.t[b] = shift_[b] - d.t[b];
+    }
   watch_.spend(n_ + m_ + static_cast<Count>(system_.cost().entries));
 }
 
 // An error in the solve is left in the next residuals, so it must be small beside the present ones.
 bool Newton::refine(Variables& direction) {
-  const double floor = std::max(TUNE(FLOOR, 0.03) * tolerance_, TUNE(GAPF, 0.01) * std::min(sizes_.gap, 1.0));
-  const double primal = 1 / std::max(TUNE(SHARE, 0.05) * sizes_.primal, floor), dual = 1 / std::max(TUNE(SHARE, 0.05) * sizes_.dual, floor);
-  cpu::for_each(n_ + m_, [=, n = n_, weights = weights_.data(), scales = scales_.data()](Index k) { weights[k] = scales[k] * (k < n ? dual : primal); });
+  const double floor =
+      std::max(TUNE(FLOOR, 0.03) * tolerance_, TUNE(GAPF, 0.01) * std::min(sizes_.gap, 1.0));
+  const double primal = 1 / std::max(TUNE(SHARE, 0.05) * sizes_.primal, floor),
+               dual = 1 / std::max(TUNE(SHARE, 0.05) * sizes_.dual, floor);
+  cpu::for_each(n_ + m_, [=, n = n_, weights = weights_.data(), scales = scales_.data()](Index k) {
+    weights[k] = scales[k] * (k < n ? dual : primal);
+  });
   const double before = dot(solution_, solution_);
-  refinement_.refine(exact_, sides_, weights_, solution_, watch_);
+  const double left = refinement_.refine(exact_, sides_, weights_, solution_, watch_);
+  if (left > TUNE(LEFT, 3)) is_hampered_ = true;
   if (dot(solution_, solution_) == before) return false;
   expand_solution(direction);
   return true;

@@ -55,11 +55,11 @@ class Newton {
   Index n_, m_;
 
   const Variables* point_ = nullptr;
-  Vector values_;       // (x, Ax)
-  Vector multipliers_;  // the sums of sign z, for variables and rows
-  Vector residuals_;    // Px + c - A'y - z, then b - Ax on the equalities
+  Vector values_;           // (x, Ax)
+  Vector multipliers_;      // the sums of sign z, for variables and rows
+  Vector residuals_;        // Px + c - A'y - z, then b - Ax on the equalities
   Vector slack_residuals_;  // sign (v - bound) - t
-  Vector scales_;       // what makes each of residuals_ relative
+  Vector scales_;           // what makes each of residuals_ relative
   Residuals sizes_;
   double mu_ = 0, objective_size_ = 1;
 
@@ -69,6 +69,7 @@ class Newton {
   std::vector<NesterovTodd> scalings_;
   KktValues exact_, regularised_;
   double regularisation_;
+  bool is_hampered_ = false;
   Vector sides_, solution_, weights_, scratch_, sums_;
 };
 

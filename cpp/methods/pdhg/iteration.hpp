@@ -6,19 +6,16 @@
 #include <optional>
 #include <utility>
 
-#include "/root/dev/tune.hpp"
 #include "kernels/pdhg.hpp"
 #include "linalg/lanczos.hpp"
+#include "methods/step_ratio.hpp"
 #include "presolve/scaling.hpp"
 
 namespace cuprox::pdhg {
 
-// Lengths in the scaled space.
 struct Measurement {
   double fixed_point_error;  // |T(z) - z|, in the norm in which T is firmly nonexpansive
-  double primal_travel;      // |T(x) - x0|
-  double dual_travel;        // |T(y) - y0|
-  double primal_size, dual_size;
+  Travel travel;             // from the anchor to T(z)
 };
 
 template <class Backend>
@@ -29,7 +26,10 @@ class Iteration {
  public:
   Iteration(const Backend& backend, const Problem& problem, const Scaling& scaling,
             const Point* start, Watch& watch)
-      : backend_(backend), is_quadratic_(problem.is_quadratic()) {
+      : backend_(backend),
+        is_quadratic_(problem.is_quadratic()),
+        linear_rows_(problem.linear_rows()),
+        cones_(backend.upload(problem.cones)) {
     upload_matrices(problem, watch);
     fill(x_, scaling.column, problem.lb, problem.ub, start ? start->x : Vector(problem.n()));
     fill(y_, scaling.row, problem.l, problem.u, start ? start->y : Vector(problem.m()));
@@ -69,14 +69,16 @@ class Iteration {
     backend_.multiply(A_, x_.move.data(), StoreSum<T>{y_.scratch.data()});
     const double cross = backend_.reduce(y_.size, Dot<T>{y_.move.data(), y_.scratch.data()}).of[0];
     // |dx|^2 / tau + 2 dy'A dx + |dy|^2 / sigma
-    const double squared = (x.of[0] * primal_weight_ + y.of[0] / primal_weight_) / step_ + 2 * cross;
-    return {std::sqrt(std::abs(squared)), std::sqrt(x.of[1]), std::sqrt(y.of[1]), std::sqrt(x.of[2]), std::sqrt(y.of[2])};
+    const double squared =
+        (x.of[0] * primal_weight_ + y.of[0] / primal_weight_) / step_ + 2 * cross;
+    return {std::sqrt(std::abs(squared)),
+            {std::sqrt(x.of[1]), std::sqrt(y.of[1]), std::sqrt(x.of[2]), std::sqrt(y.of[2])}};
   }
 
   // T(z) at the last measurement.
-  void download_image(Point& point) { download(&Side::image, point); }
+  Point image() { return {download(x_, x_.image), download(y_, y_.image)}; }
   // T(z) - z, which tends to a certificate if there is no solution.
-  void download_move(Point& ray) { download(&Side::move, ray); }
+  Point move() { return {download(x_, x_.move), download(y_, y_.move)}; }
 
  private:
   static constexpr double kStepShare = 0.998;  // of 1/|A|, the longest step that converges
@@ -95,16 +97,18 @@ class Iteration {
   };
 
   void upload_matrices(const Problem& problem, Watch& watch) {
-    const auto order_rows = [&](const Matrix& M, Side& side) {
-      Indices lengths(side.size = M.rows);
-      for (Index i = 0; i < M.rows; ++i) lengths[i] = M.row_length(i);
+    const auto order_rows = [&](const Matrix& M, Index movable, Side& side) {
+      Indices lengths(movable);
+      for (Index i = 0; i < movable; ++i) lengths[i] = M.row_length(i);
       side.order = backend_.preferred_order(lengths);
+      for (Index i = movable; i < M.rows; ++i) side.order.push_back(i);
+      side.size = M.rows;
     };
     {
       const Matrix At = transpose(problem.A);
       watch.spend(At.entries());
-      order_rows(At, x_);
-      order_rows(problem.A, y_);
+      order_rows(At, At.rows, x_);
+      order_rows(problem.A, linear_rows_, y_);
       At_ = backend_.upload(At, x_.order, ranks(y_.order));
       watch.spend(At.entries());
     }
@@ -121,12 +125,11 @@ class Iteration {
     return backend_.upload(host_);
   }
 
-  void download(Array Side::* member, Point& point) {
-    for (const auto& [side, values] : {std::pair{&x_, &point.x}, std::pair{&y_, &point.y}}) {
-      backend_.download(side->*member, host_);
-      values->resize(side->size);
-      for (Index k = 0; k < side->size; ++k) (*values)[side->order[k]] = host_[k];
-    }
+  Vector download(const Side& side, const Array& array) {
+    backend_.download(array, host_);
+    Vector values(side.size);
+    for (Index k = 0; k < side.size; ++k) values[side.order[k]] = host_[k];
+    return values;
   }
 
   void fill(Side& side, Vector factors, const Vector& lower, const Vector& upper,
@@ -151,7 +154,6 @@ class Iteration {
 
   // An upper bound on |RAC|. Scaling has made 1 such a bound, but it is far off for dense rows.
   double scaled_norm(const Scaling& scaling, Watch& watch) {
-    if (TUNE(NOLANCZOS, 0)) return 1;
     const Array C = upload(x_, scaling.column);
     set_steps(y_, 1, nullptr);  // R^2
     const auto gram = [&](const T* from, T* to) {
@@ -168,14 +170,17 @@ class Iteration {
   void set_steps(Side& side, double factor, const T* curvature) {
     const T* metric = side.metric.data();
     if (curvature) {
-      backend_.for_each(side.size, StepSize<T, const T*>{side.step.data(), T(factor), metric, curvature});
+      backend_.for_each(side.size,
+                        StepSize<T, const T*>{side.step.data(), T(factor), metric, curvature});
     } else {
-      backend_.for_each(side.size, StepSize<T, Uniform<T>>{side.step.data(), T(factor), metric, {0}});
+      backend_.for_each(side.size,
+                        StepSize<T, Uniform<T>>{side.step.data(), T(factor), metric, {0}});
     }
   }
 
   Sums<3> distances(const Side& s) const {
-    return backend_.reduce(s.size, Distances<T>{s.move.data(), s.image.data(), s.anchor.data(), s.metric.data()});
+    return backend_.reduce(
+        s.size, Distances<T>{s.move.data(), s.image.data(), s.anchor.data(), s.metric.data()});
   }
 
   template <class Recorder>
@@ -185,24 +190,35 @@ class Iteration {
     ++steps_;
     const T* gradient = is_quadratic_ ? gradient_at(last_weight) : c_.data();
     const auto update_x = [&](auto lb, auto ub) {
-      backend_.multiply(At_, y_.iterate.data(),
-                        PrimalUpdate<T, decltype(lb), Recorder>{x_.iterate.data(), x_.anchor.data(), last_weight, gradient, x_.step.data(), lb, ub, record_x});
+      backend_.multiply(
+          At_, y_.iterate.data(),
+          PrimalUpdate<T, decltype(lb), Recorder>{x_.iterate.data(), x_.anchor.data(), last_weight,
+                                                  gradient, x_.step.data(), lb, ub, record_x});
     };
     uniform_bounds_ ? update_x(uniform_bounds_->first, uniform_bounds_->second)
                     : update_x(std::as_const(x_.lower).data(), std::as_const(x_.upper).data());
-    backend_.multiply(A_, x_.iterate.data(),
-                      DualUpdate<T, Recorder>{y_.iterate.data(), y_.anchor.data(), weight, y_.step.data(), y_.lower.data(), y_.upper.data(), record_y});
+    const DualUpdate<T, Recorder> update_y{y_.iterate.data(), y_.anchor.data(), weight,
+                                           y_.step.data(),    y_.lower.data(),  y_.upper.data(),
+                                           record_y};
+    if (cones_.empty()) return backend_.multiply(A_, x_.iterate.data(), update_y);
+    T* Ax = y_.scratch.data();
+    backend_.multiply(A_, x_.iterate.data(), StoreSum<T>{Ax});
+    backend_.for_each(linear_rows_, LinearDualUpdate<T, Recorder>{update_y, Ax});
+    backend_.for_each(cones_, ConeDualUpdate<T, Recorder>{update_y, Ax, cones_.data()});
   }
 
   const T* gradient_at(T last_weight) {
     T* x = x_.scratch.data();
-    backend_.for_each(x_.size, Combine<T>{x, last_weight, x_.iterate.data(), 1 - last_weight, x_.anchor.data()});
+    backend_.for_each(
+        x_.size, Combine<T>{x, last_weight, x_.iterate.data(), 1 - last_weight, x_.anchor.data()});
     backend_.multiply(P_, x, AddSum<T>{gradient_.data(), c_.data()});
     return gradient_.data();
   }
 
   const Backend& backend_;
   bool is_quadratic_;
+  Index linear_rows_;
+  typename Backend::Cones cones_;
   typename Backend::Operator A_, At_, P_;
   Side x_, y_;
   Array c_, gradient_, curvature_;

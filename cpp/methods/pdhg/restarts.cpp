@@ -1,0 +1,70 @@
+#include "methods/pdhg/restarts.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "/root/dev/tune.hpp"
+#include "kernels/projections.hpp"
+
+namespace cuprox::pdhg {
+namespace {
+
+constexpr double kSufficientDecay = 0.15;  // of the error: restart
+constexpr double kNecessaryDecay = 0.6;    // restart if the error is also rising
+#define kLongestEpoch TUNE(ART, 0.18)      // as a share of all iterations
+// A measurement costs about two iterations. These are the steps between two of them.
+constexpr Count kFewestSteps = 20, kMostSteps = 128;
+
+#define kProportionalGain TUNE(KP, 0.8)
+#define kIntegralGain TUNE(KI, 0.05)
+constexpr double kIntegralMemory = 0.3;
+#define kShareOfSizes TUNE(SZ, 0.12)
+constexpr double kWidestDrift = 25;  // of the weight's logarithm, so that no step overflows
+
+double log_or_zero(double size) { return size > 0 ? std::log(size) : 0; }
+
+}  // namespace
+
+void RestartRule::begin_epoch(double error) {
+  first_error_ = last_error_ = error;
+  epoch_began_ = iterations_++;
+}
+
+Count RestartRule::steps_to_measurement() const {
+  return std::clamp((iterations_ - epoch_began_) / 4, kFewestSteps, kMostSteps);
+}
+
+bool RestartRule::is_due(Count steps, double error) {
+  iterations_ += steps;
+  const bool has_decayed = error <= kSufficientDecay * first_error_;
+  const bool has_turned = error <= kNecessaryDecay * first_error_ && error > last_error_;
+  const bool is_overlong =
+      double(iterations_ - epoch_began_) >= kLongestEpoch * double(iterations_);
+  last_error_ = error;
+  return has_decayed || has_turned || is_overlong;
+}
+
+// The first guess at |y| / |x| is |c| / |b|, after scaling.
+PrimalWeight::PrimalWeight(const Problem& p, const Scaling& s) {
+  const Vector curvature = diagonal_of(p.P);
+  double cost = 0, quadratic = 0, rows = 0, box = 0;
+  for (Index j = 0; j < p.n(); ++j) {
+    cost += std::pow(p.c[j] * s.column[j], 2);
+    quadratic += curvature[j] * s.column[j] * s.column[j] / p.n();
+    box += std::pow(finite_size(p.lb[j], p.ub[j]) / s.column[j], 2);
+  }
+  for (Index i = 0; i < p.m(); ++i) rows += std::pow(finite_size(p.l[i], p.u[i]) * s.row[i], 2);
+  const double linear = (log_or_zero(cost) - log_or_zero(rows > 0 ? rows : box)) / 2;
+  first_log_ = log_ = cost == 0 && quadratic > 0 ? std::log(quadratic) : linear;
+}
+
+double PrimalWeight::value() const { return std::exp(log_); }
+
+void PrimalWeight::update(const Travel& travel) {
+  const double error = ratio_error(travel, value(), kShareOfSizes);
+  integral_ = kIntegralMemory * integral_ + error;
+  log_ += kProportionalGain * error + kIntegralGain * integral_;
+  log_ = std::clamp(log_, first_log_ - kWidestDrift, first_log_ + kWidestDrift);
+}
+
+}  // namespace cuprox::pdhg

@@ -1,0 +1,165 @@
+"""Answers that owe nothing to cuprox: the optimality conditions in NumPy, HiGHS and Clarabel."""
+
+from types import SimpleNamespace
+
+import clarabel
+import highspy
+import numpy as np
+import scipy.sparse as sp
+
+INF = np.inf
+
+
+def minimisation(problem):
+    """The problem's data, sparse and with the objective's sign folded in."""
+    sign = -1.0 if problem.maximize else 1.0
+    n, m = len(problem.c), len(problem.l)
+    ends = m - np.cumsum([0] + [cone.k for cone in reversed(problem.cones)])[::-1]
+    linear = int(ends[0])
+    return SimpleNamespace(
+        sign=sign,
+        c=sign * problem.c,
+        P=sp.csr_array((n, n)) if problem.P is None else sign * sp.csr_array(problem.P),
+        A=sp.csr_array(problem.A),
+        l=problem.l,
+        u=problem.u,
+        lb=problem.lb,
+        ub=problem.ub,
+        linear=linear,
+        cones=[slice(start, end) for start, end in zip(ends, ends[1:], strict=False)],
+        penalty=np.full(linear, INF) if problem.penalty is None else problem.penalty,
+    )
+
+
+def nearest_in_cone(v):
+    """By the spectral decomposition: keep the positive parts of the two eigenvalues."""
+    radius = np.linalg.norm(v[1:])
+    axis = v[1:] / radius if radius > 0 else 0 * v[1:]
+    return sum(max(v[0] + side * radius, 0) * np.r_[1, side * axis] / 2 for side in (1, -1))
+
+
+def bound_terms(multipliers, lower, upper):
+    """Minus infinity if a multiplier points at an infinite bound."""
+    bound = np.where(multipliers > 0, lower, np.where(multipliers < 0, upper, 0))
+    return multipliers @ bound
+
+
+def residuals(problem, result):
+    """The primal residual, the dual residual and the gap."""
+    p = minimisation(problem)
+    x, y, z, k = result.x, p.sign * result.y, p.sign * result.z, p.linear
+    assert np.all((p.lb <= x) & (x <= p.ub))
+    assert np.all(np.abs(y[:k]) <= p.penalty)
+
+    Ax, Px, soft = p.A @ x, p.P @ x, np.isfinite(p.penalty)
+    nearest = np.clip(Ax, p.l, p.u)
+    scale = 1 + np.abs(nearest)
+    for rows in p.cones:
+        nearest[rows] = p.l[rows] + nearest_in_cone(Ax[rows] - p.l[rows])
+        scale[rows] = 1 + np.abs(p.l[rows]).max()
+        np.testing.assert_allclose(nearest_in_cone(y[rows]), y[rows], atol=1e-12 * y[rows][0])
+    distance = np.abs(Ax - nearest)
+    price = p.penalty[soft] @ distance[:k][soft]
+    distance[:k][soft] = 0
+    excused = np.minimum(1e-14 * (abs(p.A) @ np.abs(x)), 1e-3 * scale)
+    primal = np.max((distance - excused) / scale, initial=0)
+
+    terms = np.abs(p.c) + np.abs(Px) + abs(p.A).T @ np.abs(y)
+    largest = np.abs(np.r_[p.c, Px, 0]).max()
+    dual = np.max(np.abs(Px + p.c - p.A.T @ y - z) / (1 + np.minimum(terms, largest)), initial=0)
+
+    upper = x @ Px / 2 + p.c @ x + price
+    lower = bound_terms(y[:k], p.l[:k], p.u[:k]) + y[k:] @ p.l[k:] + bound_terms(z, p.lb, p.ub)
+    lower -= x @ Px / 2
+    assert np.isfinite(lower)
+    return primal, dual, abs(upper - lower) / (1 + abs(upper) + abs(lower))
+
+
+def assert_optimal(problem, result, tolerance=1e-6):
+    assert result.status == "optimal"
+    assert max(residuals(problem, result)) <= 1.001 * tolerance
+
+
+def assert_infeasible(problem, result):
+    assert result.status == "infeasible"
+    assert result.objective == (-INF if problem.maximize else INF)
+    assert np.isnan(np.r_[result.x, result.y, result.z]).all()
+    p, y = minimisation(problem), result.certificate
+    k, combination = p.linear, p.A.T @ y
+    assert not y[:k][np.isfinite(p.penalty)].any()
+    for rows in p.cones:
+        assert np.linalg.norm(y[rows][1:]) <= y[rows][0] * (1 + 1e-12)
+    has_bound = np.isfinite(np.where(combination < 0, p.lb, p.ub))
+    z = np.where(has_bound, -combination, 0)
+    margin = bound_terms(y[:k], p.l[:k], p.u[:k]) + y[k:] @ p.l[k:] + bound_terms(z, p.lb, p.ub)
+    assert margin > 0
+    terms = np.max(abs(p.A).T @ np.abs(y), initial=0)
+    assert np.abs(combination + z).max(initial=0) <= 1e-6 * min(margin, terms)
+
+
+def assert_unbounded(problem, result):
+    assert result.status == "unbounded"
+    assert result.objective == (INF if problem.maximize else -INF)
+    assert residuals(problem, result)[0] <= 1e-6
+    p, d = minimisation(problem), result.certificate
+    assert np.all((d >= 0) | np.isinf(p.lb)) and np.all((d <= 0) | np.isinf(p.ub))
+    Ad = p.A @ d
+    allowed = np.clip(Ad, np.where(np.isinf(p.l), -INF, 0), np.where(np.isinf(p.u), INF, 0))
+    for rows in p.cones:
+        allowed[rows] = nearest_in_cone(Ad[rows])
+    excess, soft = np.abs(Ad - allowed), np.flatnonzero(np.isfinite(p.penalty))
+    descent = -p.c @ d - p.penalty[soft] @ excess[soft]
+    excess[soft] = 0
+    assert descent > 0
+    assert np.r_[excess, np.abs(p.P @ d)].max() <= 1e-6 * descent
+
+
+def by_highs(problem):
+    """The status and objective of a linear program with hard rows."""
+    p = minimisation(problem)
+
+    def run(cost):
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("presolve", "off")
+        highs.addVars(len(cost), p.lb, p.ub)
+        highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
+        highs.addRows(len(p.l), p.l, p.u, p.A.nnz, p.A.indptr, p.A.indices, p.A.data)
+        highs.run()
+        return (
+            highs.getModelStatus() == highspy.HighsModelStatus.kOptimal,
+            highs.getObjectiveValue(),
+        )
+
+    solved, objective = run(p.c)
+    if solved:
+        return "optimal", p.sign * objective + problem.offset
+    return "unbounded" if run(0 * p.c)[0] else "infeasible", None
+
+
+def by_clarabel(problem):
+    """The status and objective of a problem with hard rows; the status is None if it is unsure."""
+    p = minimisation(problem)
+    k = p.linear
+    M = sp.vstack([p.A[:k], sp.identity(len(p.c))], format="csr")
+    low, high = np.r_[p.l[:k], p.lb], np.r_[p.u[:k], p.ub]
+    fixed = low == high
+    below, above = np.isfinite(high) & ~fixed, np.isfinite(low) & ~fixed
+    G = sp.csc_matrix(sp.vstack([M[fixed], M[below], -M[above], -p.A[k:]]))
+    h = np.r_[high[fixed], high[below], -low[above], -p.l[k:]]
+    cones = [clarabel.ZeroConeT(fixed.sum()), clarabel.NonnegativeConeT(below.sum() + above.sum())]
+    cones += [clarabel.SecondOrderConeT(cone.k) for cone in problem.cones]
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+
+    def run(scale):
+        P = sp.csc_matrix(sp.triu(scale * p.P))
+        solution = clarabel.DefaultSolver(P, scale * p.c, G, h, cones, settings).solve()
+        return str(solution.status), solution
+
+    status, solution = run(1)
+    if status == "Solved" and np.abs(solution.x).max() < 1e6:
+        return "optimal", p.sign * solution.obj_val + problem.offset
+    if status == "DualInfeasible":
+        status = {"Solved": "Unbounded"}.get(feasibility := run(0)[0], feasibility)
+    return {"PrimalInfeasible": "infeasible", "Unbounded": "unbounded"}.get(status), None
