@@ -33,10 +33,9 @@ struct Interval {
   double end(double direction) const { return direction > 0 ? upper : lower; }
   bool is_open(double direction) const { return std::isinf(end(direction)); }
 
-  Interval operator*(double factor) const { return {factor * end(-factor), factor * end(factor)}; }
-  Interval operator/(double divisor) const {
-    return {end(-divisor) / divisor, end(divisor) / divisor};
-  }
+  static Interval between(double a, double b) { return {smaller(a, b), larger(a, b)}; }
+  Interval operator*(double factor) const { return between(lower * factor, upper * factor); }
+  Interval operator/(double divisor) const { return between(lower / divisor, upper / divisor); }
   Interval operator-(double shift) const { return {lower - shift, upper - shift}; }
 };
 

@@ -31,8 +31,7 @@ void drain_work_lists(Workspace& work) {
 
 void reduce(Workspace& work) {
   drain_work_lists(work);
-  if (work.may_go_on()) merge_duplicate_rows(work);
-  if (work.may_go_on()) merge_duplicate_columns(work);
+  if (work.may_go_on()) merge_duplicates(work);
   drain_work_lists(work);
   if (work.may_go_on()) remove_constant_cones(work);
 }

@@ -21,67 +21,56 @@ Indices survivors(const std::vector<Line>& lines) {
   return kept;
 }
 
-void sort_rows(Matrix& A) {
-  std::vector<std::pair<Index, double>> entries;
-  for (Index i = 0; i < A.rows; ++i) {
-    if (std::is_sorted(A.index.begin() + A.start[i], A.index.begin() + A.start[i + 1])) continue;
-    entries.clear();
-    A.for_each_in_row(i, [&](Index j, double a) { entries.emplace_back(j, a); });
-    std::sort(entries.begin(), entries.end(), [](auto a, auto b) { return a.first < b.first; });
-    Index at = A.start[i];
-    for (const auto& [j, a] : entries) {
-      A.index[at] = j;
-      A.value[at++] = a;
+void sort_row(Matrix& A, Index i, std::vector<std::pair<Index, double>>& scratch) {
+  scratch.clear();
+  A.for_each_in_row(i, [&](Index j, double a) { scratch.emplace_back(j, a); });
+  std::sort(scratch.begin(), scratch.end(), [](auto a, auto b) { return a.first < b.first; });
+  Index at = A.start[i];
+  for (const auto& [j, a] : scratch) {
+    A.index[at] = j;
+    A.value[at++] = a;
+  }
+}
+
+// The given rows of M and the columns that have a new number, dense or else without zeros.
+Matrix submatrix(const Matrix& M, const Indices& rows, const Indices& new_column, Index columns,
+                 Index most_entries, bool dense, Watch& watch) {
+  if (dense) {
+    Matrix D = Matrix::dense(length(rows), columns, Vector(rows.size() * columns));
+    for (Index r = 0; r < D.rows; ++r) {
+      watch.spend(M.row_length(rows[r]));
+      M.for_each_in_row(rows[r], [&, row = D.value.data() + D.start[r]](Index j, double a) {
+        if (new_column[j] != Workspace::kNone) row[new_column[j]] += a;
+      });
     }
+    return D;
   }
-}
-
-// The given rows of a compressed matrix, in place, without zeros and removed columns.
-Matrix compacted(Matrix A, const Indices& rows, const Indices& new_column, Index columns,
-                 Watch& watch) {
+  Matrix S = Matrix::zero(length(rows), columns);
+  S.index.resize(most_entries + 1);  // each entry is written, and then kept or not
+  S.value.resize(most_entries + 1);
   Index kept = 0;
-  Indices start(rows.size() + 1);
-  for (Index r = 0; r < length(rows); ++r) {
-    watch.spend(A.row_length(rows[r]));
-    A.for_each_in_row(rows[r], [&](Index j, double a) {
-      A.index[kept] = new_column[j];
-      A.value[kept] = a;
-      kept += (a != 0) & (new_column[j] != Workspace::kNone);
+  for (Index r = 0; r < S.rows; ++r) {
+    watch.spend(M.row_length(rows[r]));
+    M.for_each_in_row(rows[r], [&](Index j, double a) {
+      const Index column = S.index[kept] = new_column[j];
+      S.value[kept] = a;
+      kept += (a != 0) & (column != Workspace::kNone);
     });
-    start[r + 1] = kept;
+    S.start[r + 1] = kept;
   }
-  A.index.resize(kept);
-  A.index.shrink_to_fit();
-  A.value.resize(kept);
-  A.value.shrink_to_fit();
-  return {length(rows), columns, std::move(start), std::move(A.index), std::move(A.value)};
-}
-
-Matrix densified(const Matrix& A) {
-  Matrix D = Matrix::dense(A.rows, A.columns, Vector(std::size_t(A.rows) * A.columns));
-  A.for_each([&](Index i, Index j, double a) { D.value[D.start[i] + j] = a; });
-  return D;
-}
-
-Matrix dense_submatrix(const Matrix& P, const Indices& kept, Watch& watch) {
-  Vector values(kept.size() * kept.size());
-  double* to = values.data();
-  for (Index i : kept) {
-    watch.spend(length(kept));
-    for (Index j : kept) *to++ = P.value[P.start[i] + j];
-  }
-  return Matrix::dense(length(kept), length(kept), std::move(values));
+  S.index.resize(kept);
+  S.value.resize(kept);
+  return S;
 }
 
 // With x = (v, f) and f fixed, x'Px/2 = v'P_vv v/2 + (P_vf f)'v + f'P_ff f/2.
 void extract_curvature(const Workspace& work, const Indices& kept, const Indices& new_column,
-                       Problem& reduced, Watch& watch) {
+                       const Vector& f, Problem& reduced, Watch& watch) {
   const Matrix& P = work.original.P;
-  const Vector& f = work.fixed_values;
-  bool is_curved = false;
+  Index entries = 0;
   for (Index j = 0; j < P.rows; ++j) {
     if (!work.columns[j].curved) continue;
-    is_curved |= work.columns[j].alive;
+    if (work.columns[j].alive) entries += P.row_length(j);
     if (f[j] == 0) continue;
     watch.spend(P.row_length(j));
     P.for_each_in_row(j, [&](Index k, double p) {
@@ -90,12 +79,25 @@ void extract_curvature(const Workspace& work, const Indices& kept, const Indices
     });
   }
   const Index n = length(kept);
-  reduced.P = !is_curved     ? Matrix::zero(n, n)
-              : P.is_dense() ? dense_submatrix(P, kept, watch)
-                             : compacted(P, kept, new_column, n, watch);
+  reduced.P = entries == 0 ? Matrix::zero(n, n)
+                           : submatrix(P, kept, new_column, n, entries, P.is_dense(), watch);
 }
 
-void extract_rows(const Workspace& work, const Indices& kept, Problem& reduced) {
+void extract_matrix(const Workspace& work, const Indices& kept, const Indices& new_column,
+                    Problem& reduced, Watch& watch) {
+  Index entries = 0;
+  for (Index i : kept) entries += work.rows[i].length;
+  const bool dense = work.original.A.is_dense();
+  reduced.A = submatrix(work.matrix(), kept, new_column, length(reduced.c), entries, dense, watch);
+  std::vector<std::pair<Index, double>> scratch;
+  for (Index r = 0; r < length(kept) && !dense; ++r) {
+    if (!work.rows[kept[r]].is_shuffled) continue;
+    watch.spend(reduced.A.row_length(r));
+    sort_row(reduced.A, r, scratch);
+  }
+}
+
+void extract_row_bounds(const Workspace& work, const Indices& kept, Problem& reduced) {
   reduced.l.resize(kept.size());
   reduced.u.resize(kept.size());
   for (Index r = 0; r < length(kept); ++r) {
@@ -127,10 +129,14 @@ bool is_worth_extracting(const Workspace& work) {
 }
 
 Remainder extract_remainder(Workspace& work, Watch& watch) {
-  Matrix A = work.release_matrix();
+  work.unlink();
   Remainder left;
   left.rows = survivors(work.rows);
   left.columns = survivors(work.columns);
+  left.fixed_values.resize(work.columns.size());
+  for (Index j = 0; j < length(work.columns); ++j) {
+    left.fixed_values[j] = work.columns[j].alive ? 0.0 : work.columns[j].bounds.lower;
+  }
   const Index n = length(left.columns);
 
   Problem& reduced = left.problem;
@@ -146,15 +152,9 @@ Remainder extract_remainder(Workspace& work, Watch& watch) {
     reduced.ub[k] = column.bounds.upper;
     left.has_watched_column |= column.watched;
   }
-  extract_rows(work, left.rows, reduced);
-  reduced.A = compacted(std::move(A), left.rows, new_column, n, watch);
-  if (work.original.A.is_dense()) {
-    reduced.A = densified(reduced.A);
-  } else {
-    sort_rows(reduced.A);
-  }
-  extract_curvature(work, left.columns, new_column, reduced, watch);
-  left.fixed_values = std::move(work.fixed_values);
+  extract_row_bounds(work, left.rows, reduced);
+  extract_matrix(work, left.rows, new_column, reduced, watch);
+  extract_curvature(work, left.columns, new_column, left.fixed_values, reduced, watch);
   return left;
 }
 

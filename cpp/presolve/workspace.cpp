@@ -11,7 +11,6 @@ constexpr Index kShortRow = 2;     // cheap to examine, and likely to go
 Workspace::Workspace(const Problem& problem, History& steps, Watch& watch)
     : original(problem),
       history(steps),
-      fixed_values(problem.n()),
       offset(problem.offset),
       pending_columns(problem.n()),
       short_rows(problem.m()),
@@ -22,25 +21,29 @@ Workspace::Workspace(const Problem& problem, History& steps, Watch& watch)
       A_(&problem.A) {
   snapshot_room_ = Count{problem.A.entries()} + problem.m() + problem.n();
   work_left_ = kMostPasses * snapshot_room_;
+  const Matrix& P = problem.P;
   columns.reserve(problem.n());
   for (Index j = 0; j < problem.n(); ++j) {
-    columns.push_back({{problem.lb[j], problem.ub[j]}, problem.c[j], std::abs(problem.c[j])});
+    Column& column = columns.emplace_back();
+    column.bounds = {problem.lb[j], problem.ub[j]};
+    column.cost = problem.c[j];
+    column.cost_terms = std::abs(problem.c[j]);
     // A convex P has an empty row wherever its diagonal is zero.
-    const Matrix& P = problem.P;
-    columns[j].curved = P.is_dense() ? P.value[P.start[j] + j] != 0 : P.row_length(j) > 0;
-    pending_columns.push(j);
+    column.curved = P.is_dense() ? P.value[P.start[j] + j] != 0 : P.row_length(j) > 0;
   }
   rows.reserve(problem.m());
   for (Index i = 0; i < problem.m(); ++i) {
-    Row row{{problem.l[i], is_linear(i) ? problem.u[i] : problem.l[i]}};
-    for_each_in_row(i, [&](Index j, double a) {
-      ++row.length;
-      ++columns[j].length;
-      count_locks(row.bounds, j, a, +1);
+    Row& row = rows.emplace_back();
+    row.bounds = {problem.l[i], is_linear(i) ? problem.u[i] : problem.l[i]};
+    Index entries = 0;
+    for_each_in_row(i, [&, bounds = row.bounds](Index j, double a) {
+      ++entries;
+      columns[j].count(i, bounds, a, +1);
     });
-    rows.push_back(row);
+    row.length = entries;
     revisit_row(i);
   }
+  for (Index j = 0; j < problem.n(); ++j) revisit_column(j);
 }
 
 void Workspace::copy_and_link() {
@@ -54,11 +57,6 @@ void Workspace::copy_and_link() {
       links_[at] = {i, std::exchange(first_[edited_.index[at]], at)};
     }
   }
-}
-
-Matrix Workspace::release_matrix() {
-  links_.reset();
-  return A_ == &edited_ ? std::move(edited_) : compressed(original.A);
 }
 
 template <class ForEach>
@@ -86,20 +84,20 @@ Snapshot Workspace::snapshot_column(Index j) {
   return snapshot(columns[j].length, [&](const auto& keep) { for_each_in_column(j, keep); });
 }
 
-void Workspace::count_locks(Interval row_bounds, Index j, double a, Index change) {
-  const bool below = row_bounds.has_lower(), above = row_bounds.has_upper(), rises = a > 0;
-  columns[j].down_locks += change * ((rises & below) | (!rises & above));
-  columns[j].up_locks += change * ((rises & above) | (!rises & below));
+void Workspace::erase(Index i, Index j, double& a) {
+  columns[j].count(i, rows[i].bounds, std::exchange(a, 0.0), -1);
+  --rows[i].length;
 }
 
-void Workspace::erase(Index i, Index j, double& a) {
-  count_locks(rows[i].bounds, j, std::exchange(a, 0.0), -1);
-  --rows[i].length;
-  Column& column = columns[j];
-  --column.length;
-  if (!column.alive) return;
-  if (column.length == 1) changed_columns.push(j);
-  if (column.down_locks == 0 || column.up_locks == 0) pending_columns.push(j);
+void Workspace::revisit_column(Index j) {
+  const Column& column = columns[j];
+  if (column.down_locks == 0 || column.up_locks == 0 || column.bounds.is_point()) {
+    pending_columns.push(j);
+  }
+  if (column.is_linear_singleton()) {
+    rows[column.row_xor].may_have_singleton = true;
+    revisit_row(column.row_xor);
+  }
 }
 
 void Workspace::revisit_row(Index i) {
@@ -110,9 +108,9 @@ void Workspace::set_row_bounds(Index i, Interval bounds) {
   const Interval before = std::exchange(rows[i].bounds, bounds);
   if (before.has_lower() == bounds.has_lower() && before.has_upper() == bounds.has_upper()) return;
   for_each_in_row(i, [&](Index j, double a) {
-    count_locks(before, j, a, -1);
-    count_locks(bounds, j, a, +1);
-    if (columns[j].down_locks == 0 || columns[j].up_locks == 0) pending_columns.push(j);
+    columns[j].count(i, before, a, -1);
+    columns[j].count(i, bounds, a, +1);
+    revisit_column(j);
   });
 }
 
@@ -139,8 +137,7 @@ void Workspace::add_cost(Index j, double amount) {
   Column& column = columns[j];
   column.cost_terms += std::abs(amount);
   column.cost = settled(column.cost + amount, column.cost_terms);
-  pending_columns.push(j);
-  if (column.length == 1) changed_columns.push(j);
+  revisit_column(j);
 }
 
 void Workspace::remove_row(Index i) {
@@ -149,13 +146,15 @@ void Workspace::remove_row(Index i) {
   make_editable();
   spend(edited_.row_length(i));
   edited_.for_each_in_row(i, [&](Index j, double& a) {
-    if (a != 0) erase(i, j, a);
+    if (a == 0) return;
+    erase(i, j, a);
+    revisit_column(j);
   });
 }
 
 void Workspace::remove_column(Index j, double value) {
   columns[j].alive = false;
-  fixed_values[j] = value;
+  columns[j].bounds = {value, value};
   offset += columns[j].cost * value;
   for_each_position(j, [&](Index at) {
     const Index i = links_[at].row;
@@ -165,19 +164,25 @@ void Workspace::remove_column(Index j, double value) {
   });
 }
 
+bool Workspace::is_located(Index i, Index j) const {
+  return edited_.index[located_[i]] == j && edited_.value[located_[i]] != 0;
+}
+
 // Points located_[i] at column j's entry, if it has one, in each row i of another column. It walks
-// column j or searches those rows, whichever is shorter.
+// column j or searches the rows that do not point there yet, whichever is shorter.
 void Workspace::locate(Index j, Index in_rows_of) {
   if (located_.empty()) located_ = edited_.start;
   Count search = 0;
-  for_each_in_column(in_rows_of, [&](Index i, double) { search += edited_.row_length(i); });
+  for_each_in_column(in_rows_of, [&](Index i, double) {
+    if (!is_located(i, j)) search += edited_.row_length(i);
+  });
   if (search >= columns[j].length) {
     return for_each_position(j, [&](Index at) { located_[links_[at].row] = at; });
   }
   spend(search);
   for_each_in_column(in_rows_of, [&](Index i, double) {
-    for (Index at = edited_.start[i]; at < edited_.start[i + 1]; ++at) {
-      if (edited_.index[at] == j && edited_.value[at] != 0) located_[i] = at;
+    for (Index at = edited_.start[i]; at < edited_.start[i + 1] && !is_located(i, j); ++at) {
+      located_[i] = at;
     }
   });
 }
@@ -187,6 +192,7 @@ void Workspace::substitute(Index k, double shift, double factor, Index j) {
   make_editable();
   locate(j, k);
   columns[k].alive = false;
+  columns[k].bounds = {0, 0};
   offset += columns[k].cost * shift;
   add_cost(j, columns[k].cost * factor);
   for (Index at = first_[k], next; at != kNone; at = next) {
@@ -197,20 +203,23 @@ void Workspace::substitute(Index k, double shift, double factor, Index j) {
     shift_row(i, a * shift);
     erase(i, k, edited_.value[at]);
     double sum = a * factor;
-    if (double& own = edited_.value[located_[i]]; own != 0 && edited_.index[located_[i]] == j) {
+    if (is_located(i, j)) {
+      double& own = edited_.value[located_[i]];
       sum = difference(own, -sum);
       erase(i, j, own);
     }
     if (sum != 0) {
+      located_[i] = at;
       edited_.index[at] = j;
       edited_.value[at] = sum;
       links_[at].next = std::exchange(first_[j], at);
       ++rows[i].length;
-      ++columns[j].length;
-      count_locks(rows[i].bounds, j, sum, +1);
+      rows[i].is_shuffled = true;
+      columns[j].count(i, rows[i].bounds, sum, +1);
     }
     revisit_row(i);
   }
+  revisit_column(j);
 }
 
 }  // namespace cuprox::presolve

@@ -14,17 +14,30 @@ struct Row {
   double terms = 0;  // the size of what has been subtracted from the bounds
   Index length = 0;
   bool alive = true;
+  bool may_have_singleton = false;  // a column with no other entry, which P does not touch
+  bool is_shuffled = false;         // its entries may be out of order
 };
 
 struct Column {
-  Interval bounds;
+  Interval bounds;  // once it is removed, both are the value that its undo starts from
   double cost, cost_terms;
   Index length = 0;
   Index down_locks = 0, up_locks = 0;  // the rows that may stop a move in each direction
+  Index row_xor = 0;                   // of its rows' numbers, so it names a singleton's row
   bool alive = true;
   bool curved = false;   // P touches it
   bool watched = false;  // some undo step reads its reduced cost
 
+  // Counts the entry a of row i in (+1) or out (-1).
+  void count(Index i, Interval row_bounds, double a, Index change) {
+    const Index from_below = row_bounds.has_lower(), from_above = row_bounds.has_upper();
+    const Index swapped = (a < 0) * (from_above - from_below);
+    length += change;
+    down_locks += change * (from_below + swapped);
+    up_locks += change * (from_above - swapped);
+    row_xor ^= i;
+  }
+  bool is_linear_singleton() const { return (length == 1) & !curved; }
   bool is_locked(double direction) const { return (direction > 0 ? up_locks : down_locks) > 0; }
 };
 
@@ -40,13 +53,12 @@ class Workspace {
   History& history;
   std::vector<Row> rows;
   std::vector<Column> columns;
-  Vector fixed_values;
   double offset;
   bool has_freed_a_variable = false;
   std::optional<Vector> farkas, ray;  // for the problem at this stage; either ends presolve
 
   WorkList pending_columns, short_rows, long_rows;
-  WorkList changed_columns;  // their rows are worth another look
+  WorkList changed_columns;  // their bounds moved, so their rows are worth another look
 
   bool is_linear(Index i) const { return i < linear_rows_; }
   // Work and snapshots are each capped at a multiple of the problem's size.
@@ -67,6 +79,13 @@ class Workspace {
     for_each_position(j, [&](Index at) { visit(links_[at].row, edited_.value[at]); });
   }
 
+  // A as it is now, with zeros for erased entries. Whoever reads it reports the work.
+  const Matrix& matrix() const { return *A_; }
+  void spend(Count work) {
+    work_left_ -= work + 1;
+    watch_.spend(work + 1);
+  }
+
   Snapshot snapshot_row(Index i, Index but_column = kNone);
   Snapshot snapshot_column(Index j);
 
@@ -81,8 +100,8 @@ class Workspace {
   // Puts x_k = shift + factor x_j into the rows and the linear objective.
   void substitute(Index k, double shift, double factor, Index j);
 
-  // Gives up A, with its zeros, and with rows that may be out of order.
-  Matrix release_matrix();
+  // Frees the columns' lists, after which only rows can be read.
+  void unlink() { links_.reset(); }
 
   static constexpr Index kNone = -1;
 
@@ -108,19 +127,16 @@ class Workspace {
     }
   }
 
-  void spend(Count work) {
-    work_left_ -= work + 1;
-    watch_.spend(work + 1);
-  }
   void make_editable() {
     if (A_ != &edited_) copy_and_link();
   }
   void copy_and_link();
   template <class ForEach>
   Snapshot snapshot(Index most, const ForEach& for_each);
-  void count_locks(Interval row_bounds, Index j, double a, Index change);
+  void revisit_column(Index j);
   void erase(Index i, Index j, double& a);
   void shift_row(Index i, double amount);
+  bool is_located(Index i, Index j) const;
   void locate(Index j, Index in_rows_of);
 
   Watch& watch_;

@@ -34,6 +34,18 @@ class Problem:
         /,
     ) -> None: ...
 
+class Presolved:
+    has_reduced: bool
+    problem: Problem
+    offset: float
+    cone_sizes: list[int]
+    farkas: FloatArray | None
+    ray: FloatArray | None
+    def __init__(self, original: Problem, /) -> None: ...
+    def restore(self, x: _Vector, y: _Vector, /) -> tuple[FloatArray, FloatArray]: ...
+    def restore_farkas(self, y: _Vector, /) -> FloatArray: ...
+    def restore_ray(self, d: _Vector, /) -> FloatArray: ...
+
 class Result:
     conflict: tuple[list[int], list[int]] | None
 

@@ -5,49 +5,26 @@
 
 namespace cuprox::presolve {
 
-// One end of the range. Infinite terms are counted apart, so that any term can be taken out again.
-struct Extreme {
-  double sum = 0, terms = 0;
-  Index infinite = 0;
-
-  void add(double term, Index times = 1) {
-    const bool is_finite = std::abs(term) < kInf;
-    const double finite = is_finite ? term : 0.0;
-    sum += times * finite;
-    terms += times * std::abs(finite);
-    infinite += times * !is_finite;
-  }
-};
-
 struct Activity {
-  Extreme least, greatest;
-  bool has_column_singleton = false;  // that P does not touch
-
-  const Extreme& end(double direction) const { return direction > 0 ? greatest : least; }
-  Interval range() const {
-    return {least.infinite ? -kInf : least.sum, greatest.infinite ? kInf : greatest.sum};
-  }
-  void add(Interval term, Index times = 1) {
-    least.add(term.lower, times);
-    greatest.add(term.upper, times);
-  }
-  Activity without(Interval term) const {
-    Activity rest = *this;
-    rest.add(term, -1);
-    return rest;
-  }
+  Interval range{0, 0};
+  Interval terms{0, 0};  // the size of what was summed for each end
 };
 
+// Most rows are open at both ends after a few terms, so this stops there.
 inline Activity activity_of(Workspace& work, Index i, Index but_column = Workspace::kNone) {
-  Activity activity;
-  work.for_each_in_row(i, [&](Index j, double a) {
-    if (j == but_column) return;
-    const Column& column = work.columns[j];
-    const double p = a * column.bounds.lower, q = a * column.bounds.upper;
-    activity.add({smaller(p, q), larger(p, q)});
-    activity.has_column_singleton |= (column.length == 1) & !column.curved;
-  });
-  return activity;
+  const Matrix& A = work.matrix();
+  const bool is_dense = A.is_dense();
+  Interval range{0, 0}, terms{0, 0};
+  Index at = A.start[i];
+  for (; at < A.start[i + 1] && smaller(terms.lower, terms.upper) < kInf; ++at) {
+    const Index j = is_dense ? at - A.start[i] : A.index[at];
+    if (A.value[at] == 0 || j == but_column) continue;
+    const Interval term = work.columns[j].bounds * A.value[at];
+    range = {range.lower + term.lower, range.upper + term.upper};
+    terms = {terms.lower + std::abs(term.lower), terms.upper + std::abs(term.upper)};
+  }
+  work.spend(at - A.start[i]);
+  return {range, terms};
 }
 
 }  // namespace cuprox::presolve

@@ -1,4 +1,5 @@
 // Columns that only take up the slack of a row:  l <= a x_j + rest <= u.
+#include "presolve/reductions/activity.hpp"
 #include "presolve/reductions/reductions.hpp"
 
 namespace cuprox::presolve {
@@ -27,44 +28,47 @@ void absorb_slack(Workspace& work, Index i, Index j, double a) {
 
 // If x_j's bounds never bind, then z_j = 0 and y_i = c_j / a, whose sign says at which bound b the
 // row is. Then x_j = (b - rest) / a goes into the objective, and the row goes with it.
-void substitute_if_free(Workspace& work, Index i, Index j, double a, const Activity& activity) {
+bool substitute_if_free(Workspace& work, Index i, Index j, double a) {
   const Row& row = work.rows[i];
-  const Interval own = work.columns[j].bounds * a;
   const double price = work.columns[j].cost / a, b = row.bounds.end(-price);
-  if (std::isinf(b)) return;
-  const Interval allowed = difference({b, b}, own, row.terms);
-  // The first test is quick, but its subtraction may cancel.
-  if (!allowed.contains(activity.without(own).range())) return;
-  if (!allowed.contains(activity_of(work, i, j).range())) return;
+  if (std::isinf(b)) return false;
+  const Interval allowed = difference({b, b}, work.columns[j].bounds * a, row.terms);
+  if (!allowed.contains(activity_of(work, i, j).range)) return false;
 
   const Snapshot rest = record_slack(work, i, j, a, {b, b}, price);
   work.remove_row(i);
   work.remove_column(j, 0);
   rest.for_each([&](Index k, double entry) { work.add_cost(k, -price * entry); });
   work.offset += price * b;
+  return true;
 }
 
 }  // namespace
 
-bool remove_column_singleton(Workspace& work, Index i, const Activity& activity) {
+// Only the widest term of a row can make up for all the others, so only one singleton is tried.
+bool remove_column_singleton(Workspace& work, Index i) {
   if (!work.may_snapshot(work.rows[i].length)) return false;
-  double largest = 0;
-  work.for_each_in_row(i, [&](Index, double a) { largest = larger(largest, std::abs(a)); });
-  Index slack = Workspace::kNone;
-  double slack_entry = 0;
+  std::optional<Term> slack, widest;
+  double largest = 0, greatest_width = 0;
   work.for_each_in_row(i, [&](Index j, double a) {
     const Column& column = work.columns[j];
-    if (column.length != 1 || column.curved || !work.rows[i].alive || !work.may_go_on()) return;
+    largest = larger(largest, std::abs(a));
+    if (!column.is_linear_singleton()) return;
+    const double width = std::abs(a) * (column.bounds.upper - column.bounds.lower);
     if (column.cost == 0) {
-      slack = j, slack_entry = a;
-    } else if (std::abs(a) >= kLeastPivot * largest) {
-      substitute_if_free(work, i, j, a, activity);
+      slack = {j, a};
+    } else if (width > greatest_width || column.bounds.is_everything()) {
+      widest = {j, a};
+      greatest_width = width;
     }
   });
-  if (!work.rows[i].alive) return true;
-  if (slack == Workspace::kNone) return false;
-  absorb_slack(work, i, slack, slack_entry);
-  return true;
+  if (widest && std::abs(widest->entry) >= kLeastPivot * largest &&
+      substitute_if_free(work, i, widest->column, widest->entry)) {
+    return true;
+  }
+  if (slack) absorb_slack(work, i, slack->column, slack->entry);
+  work.rows[i].may_have_singleton = slack || widest;
+  return slack.has_value();
 }
 
 // Every row wants x_j to move the same way, so no undo spoils an earlier one.

@@ -4,11 +4,6 @@
 namespace cuprox::presolve {
 namespace {
 
-struct Term {
-  Index column;
-  double entry;
-};
-
 // The larger entry is the safer pivot, and the shorter column the cheaper to move.
 bool is_better_removed(const Workspace& work, Term a, Term b) {
   const Column &first = work.columns[a.column], &second = work.columns[b.column];

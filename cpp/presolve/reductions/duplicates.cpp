@@ -1,4 +1,6 @@
 // Rows, and columns, that are multiples of one another.
+#include <algorithm>
+
 #include "presolve/reductions/parallel_lines.hpp"
 #include "presolve/reductions/reductions.hpp"
 
@@ -14,7 +16,7 @@ void merge_rows(Workspace& work, Index i, Index k, double ratio) {
   for (const double direction : {-1.0, 1.0}) {
     const double own = row.bounds.end(-direction), other = limits.end(direction);
     const double terms = std::abs(own) + std::abs(other) + row.terms;
-    if (direction * (own - other) > kLeastContradiction * terms) {
+    if (is_contradiction(work, i, direction * (own - other), terms)) {
       Vector& y = work.farkas.emplace(work.original.m());
       y[i] = direction;
       y[k] = -direction / ratio;
@@ -71,17 +73,18 @@ void compare_columns(Workspace& work, Index j, Index k, double ratio) {
 }
 
 // Calls reduce(work, larger, smaller, ratio) on pairs of parallel lines. Keeping the larger means
-// that an error in it is no greater in the other. key_of(line) is empty for a line to leave alone.
-template <class Line, class KeyOf, class ForEach, class Reduce>
-void reduce_parallel_lines(Workspace& work, const std::vector<Line>& lines, Index positions,
-                           const KeyOf& key_of, const ForEach& for_each, const Reduce& reduce) {
-  LineTable table(length(lines));
+// that an error in it is no greater in the other. Lines without a fingerprint are left alone.
+template <class Line, class ForEach, class Reduce>
+void reduce_parallel_lines(Workspace& work, const std::vector<Line>& lines,
+                           const std::vector<Fingerprint>& prints, Index positions,
+                           const ForEach& for_each, const Reduce& reduce) {
+  const auto is_known = [](const Fingerprint& print) { return print.w != 0; };
+  LineTable table(std::count_if(prints.begin(), prints.end(), is_known));
   Vector zeros;
   for (Index line = 0; line < length(lines) && work.may_go_on(); ++line) {
-    if (!lines[line].alive || lines[line].length == 0) continue;
-    const std::optional<std::uint64_t> key = key_of(line);
-    if (!key) continue;
-    Index& earlier = table.representative(*key, line);
+    if (!is_known(prints[line])) continue;
+    work.spend(1);
+    Index& earlier = table.representative(prints[line].key(), line);
     if (earlier == line || lines[earlier].length != lines[line].length) continue;
     zeros.resize(positions);
     const double ratio = ratio_of_lines(line, earlier, for_each, zeros);
@@ -95,34 +98,37 @@ void reduce_parallel_lines(Workspace& work, const std::vector<Line>& lines, Inde
   }
 }
 
-}  // namespace
-
-void merge_duplicate_rows(Workspace& work) {
-  const auto for_each = [&](Index i, const auto& visit) { work.for_each_in_row(i, visit); };
-  const auto key_of = [&](Index i) -> std::optional<std::uint64_t> {
-    if (!work.is_linear(i)) return std::nullopt;
+// Cones' rows, and columns that P touches, get none.
+void take_fingerprints(Workspace& work, std::vector<Fingerprint>& of_rows,
+                       std::vector<Fingerprint>& of_columns) {
+  std::vector<Fingerprint> units(larger(of_rows.size(), of_columns.size()));
+  for (Index k = 0; k < length(units); ++k) units[k] = Fingerprint::of_unit(k);
+  for (Index i = 0; i < length(of_rows); ++i) {
+    if (!work.rows[i].alive) continue;
+    work.spend(work.matrix().row_length(i));
     Fingerprint print;
-    for_each(i, [&](Index j, double a) { print.add(j, a); });
-    return print.key();
-  };
-  reduce_parallel_lines(work, work.rows, work.original.n(), key_of, for_each, merge_rows);
+    work.matrix().for_each_in_row(i, [&, unit = units[i]](Index j, double a) {
+      print.add(units[j], a);
+      of_columns[j].add(unit, a);
+    });
+    if (work.is_linear(i)) of_rows[i] = print;
+  }
+  for (Index j = 0; j < length(of_columns); ++j) {
+    if (work.columns[j].curved) of_columns[j] = {};
+  }
 }
 
-void merge_duplicate_columns(Workspace& work) {
-  Index candidates = 0;
-  for (const Column& column : work.columns) candidates += column.alive & !column.curved;
-  if (candidates < 2) return;
-  std::vector<Fingerprint> prints(work.columns.size());
-  for (Index i = 0; i < length(work.rows); ++i) {
-    if (work.rows[i].alive)
-      work.for_each_in_row(i, [&](Index j, double a) { prints[j].add(i, a); });
-  }
-  const auto for_each = [&](Index j, const auto& visit) { work.for_each_in_column(j, visit); };
-  const auto key_of = [&](Index j) -> std::optional<std::uint64_t> {
-    if (work.columns[j].curved) return std::nullopt;
-    return prints[j].key();
-  };
-  reduce_parallel_lines(work, work.columns, work.original.m(), key_of, for_each, compare_columns);
+}  // namespace
+
+// Parallel columns stay parallel when a duplicate row goes, so one pass fingerprints both.
+void merge_duplicates(Workspace& work) {
+  const Index m = work.original.m(), n = work.original.n();
+  std::vector<Fingerprint> of_rows(m), of_columns(n);
+  take_fingerprints(work, of_rows, of_columns);
+  const auto in_row = [&](Index i, const auto& visit) { work.for_each_in_row(i, visit); };
+  const auto in_column = [&](Index j, const auto& visit) { work.for_each_in_column(j, visit); };
+  reduce_parallel_lines(work, work.rows, of_rows, n, in_row, merge_rows);
+  reduce_parallel_lines(work, work.columns, of_columns, m, in_column, compare_columns);
 }
 
 }  // namespace cuprox::presolve

@@ -11,37 +11,37 @@ namespace cuprox::presolve {
 inline std::uint64_t scrambled(std::uint64_t bits) {
   constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
   bits *= kGoldenRatio;
-  return (bits ^ (bits >> 32)) * kGoldenRatio;
+  bits = (bits ^ (bits >> 32)) * kGoldenRatio;
+  return bits ^ (bits >> 32);
 }
 
-// For fixed pseudo-random v and w, the ratio v'a / w'a is the same for every multiple of a.
-class Fingerprint {
- public:
-  void add(Index position, double entry) {
-    const std::uint64_t random = scrambled(position + 1);
-    const auto v = std::int32_t(random >> 33), w = std::int32_t((random >> 2) & INT32_MAX);
-    numerator_ += v * entry;
-    denominator_ += w * entry;
-    pattern_ += random;
-  }
+// The products v'a and w'a with two fixed pseudo-random vectors. Their ratio is the same for every
+// multiple of a.
+struct Fingerprint {
+  double v = 0, w = 0;
 
+  // That of the unit vector at this position.
+  static Fingerprint of_unit(Index position) {
+    const std::uint64_t random = scrambled(position + 1);
+    return {double(std::int32_t(random >> 32)), double(std::int32_t(random))};
+  }
+  void add(Fingerprint unit, double entry) {
+    v += unit.v * entry;
+    w += unit.w * entry;
+  }
   std::uint64_t key() const {
-    constexpr int kNoisyBits = 24;  // of the ratio's 52, rounded away
-    const double ratio = numerator_ / denominator_;
+    constexpr int kNoisyBits = 16;  // of the ratio's 52, rounded away
+    const double ratio = v / w;
     std::uint64_t bits;
     std::memcpy(&bits, &ratio, sizeof bits);
-    return scrambled(pattern_ + ((bits + (1 << (kNoisyBits - 1))) >> kNoisyBits));
+    return scrambled((bits + (1 << (kNoisyBits - 1))) >> kNoisyBits);
   }
-
- private:
-  double numerator_ = 0, denominator_ = 0;
-  std::uint64_t pattern_ = 0;
 };
 
 // Remembers one line for each key.
 class LineTable {
  public:
-  explicit LineTable(Index most_lines) : slots_(2 * std::size_t(most_lines) + 1) {}
+  explicit LineTable(Index most_lines) : slots_(kSlotsPerLine * most_lines + 1) {}
 
   // The line that stands for this key, which is `line` if the key is new.
   Index& representative(std::uint64_t key, Index line) {
@@ -53,6 +53,7 @@ class LineTable {
   }
 
  private:
+  static constexpr std::size_t kSlotsPerLine = 3;  // few collisions, so few mispredicted branches
   struct Slot {
     std::uint32_t tag = 0;
     Index line = -1;

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "cpu/products.hpp"
+#include "presolve/reductions/activity.hpp"
 #include "presolve/reductions/reductions.hpp"
 
 namespace cuprox::presolve {
@@ -9,6 +10,8 @@ namespace {
 
 // A forcing row's multiplier is divided by each entry, and round-off could hide a smaller one.
 constexpr double kLeastForcedEntry = 1e-7;
+// Bounds that cross by less than this share of their terms are taken to touch.
+constexpr double kLeastContradiction = 1e-11;
 
 bool has_comparable_entries(Workspace& work, Index i) {
   double least = kInf, greatest = 0;
@@ -39,12 +42,11 @@ void force_row(Workspace& work, Index i, double direction) {
 // Whether moving as far as possible in `direction` only just meets the row, or fails to.
 bool force_or_refute(Workspace& work, Index i, const Activity& activity, double direction) {
   const Row& row = work.rows[i];
-  const Extreme& furthest = activity.end(direction);
-  if (furthest.infinite || row.bounds.is_open(-direction)) return false;
-  const double bound = row.bounds.end(-direction), room = direction * (furthest.sum - bound);
-  const double terms = furthest.terms + std::abs(bound) + row.terms;
-  if (room > kRoundOff * terms) return false;
-  if (room < -kLeastContradiction * terms) {
+  const double furthest = activity.range.end(direction), bound = row.bounds.end(-direction);
+  const double room = direction * (furthest - bound);
+  const double terms = activity.terms.end(direction) + std::abs(bound) + row.terms;
+  if (room == kInf || room > kRoundOff * terms) return false;
+  if (is_contradiction(work, i, -room, terms)) {
     work.farkas.emplace(work.original.m())[i] = direction;
   } else if (row.length == 0) {
     work.remove_row(i);
@@ -59,10 +61,9 @@ bool force_or_refute(Workspace& work, Index i, const Activity& activity, double 
 // The row's bounds without those that its variables cannot pass. No undo: y keeps a valid sign.
 Interval reachable_bounds(const Row& row, const Activity& activity) {
   const auto reachable = [&](double direction) {
-    const Extreme& furthest = activity.end(direction);
-    const double bound = row.bounds.end(direction);
-    if (furthest.infinite) return bound;
-    const double excess = settled(furthest.sum - bound, furthest.terms + row.terms);
+    const double furthest = activity.range.end(direction), bound = row.bounds.end(direction);
+    if (std::isinf(furthest)) return bound;
+    const double excess = settled(furthest - bound, activity.terms.end(direction) + row.terms);
     return direction * excess > 0 ? bound : direction * kInf;
   };
   return {reachable(-1), reachable(+1)};
@@ -82,16 +83,27 @@ void move_row_to_bounds(Workspace& work, Index i) {
 
 }  // namespace
 
+// The data may carry round-off of their own, such as 1e-16 where 0 was meant, so the row's size
+// counts among the terms.
+bool is_contradiction(const Workspace& work, Index i, double shortfall, double terms) {
+  if (!(shortfall > kLeastContradiction * terms)) return false;
+  double size = 0;
+  work.original.A.for_each_in_row(i, [&](Index, double a) { size = larger(size, std::abs(a)); });
+  return shortfall > kLeastContradiction * (terms + smaller(size, 1.0));
+}
+
 void reduce_row(Workspace& work, Index i) {
   const Row& row = work.rows[i];
   if (!row.alive) return;
-  const Activity activity = activity_of(work, i);
-  const Interval bounds = reachable_bounds(row, activity);
-  if (bounds.is_everything()) return work.remove_row(i);
-  if (force_or_refute(work, i, activity, +1) || force_or_refute(work, i, activity, -1)) return;
+  if (row.bounds.is_everything()) return work.remove_row(i);
+  if (const Activity activity = activity_of(work, i); !activity.range.is_everything()) {
+    const Interval bounds = reachable_bounds(row, activity);
+    if (bounds.is_everything()) return work.remove_row(i);
+    if (force_or_refute(work, i, activity, +1) || force_or_refute(work, i, activity, -1)) return;
+    work.set_row_bounds(i, bounds);
+  }
   if (row.length == 1) return move_row_to_bounds(work, i);
-  work.set_row_bounds(i, bounds);
-  if (activity.has_column_singleton && remove_column_singleton(work, i, activity)) return;
+  if (row.may_have_singleton && remove_column_singleton(work, i)) return;
   if (row.length == 2 && row.bounds.is_point()) substitute_doubleton(work, i);
 }
 
@@ -109,7 +121,7 @@ void remove_constant_cones(Workspace& work) {
       terms += std::abs(y[k]) + rows[k].terms;
     }
     project_on_second_order(y.data(), size);
-    if (max_norm(y) > kLeastContradiction * terms) {
+    if (is_contradiction(work, first, max_norm(y), terms)) {
       std::copy(y.begin(), y.end(), work.farkas.emplace(work.original.m()).begin() + first);
       return;
     }
