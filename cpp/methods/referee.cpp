@@ -3,12 +3,16 @@
 #include <algorithm>
 #include <utility>
 
+#include "cpu/products.hpp"
 #include "problem/certificates.hpp"
+#include "problem/conflict.hpp"
 
 namespace cuprox {
 namespace {
 
 constexpr double kProgress = 0.7;  // the error must shrink by this factor to count as progress
+constexpr Count kLookSpacing = 4;  // the iterations grow by this factor between looks at the sizes
+constexpr double kDivergence = 3;  // and a size that has grown by this one is suspect
 
 double users_objective(const Problem& problem, double objective) {
   return (problem.maximize ? -1 : 1) * (objective + problem.offset) + 0.0;
@@ -23,7 +27,7 @@ Referee::Referee(const Problem& problem, const Settings& settings, Watch& watch,
       watch_(watch),
       observer_(observer),
       test_(problem, settings.tolerance),
-      attempt_{settings.method},
+      attempt_{settings.method == Method::automatic ? Method::ipm : settings.method},
       phase_began_(watch.seconds()) {}
 
 void Referee::begin_attempt(const Attempt& attempt) {
@@ -32,7 +36,7 @@ void Referee::begin_attempt(const Attempt& attempt) {
   enter(Phase::setup);
 }
 
-bool Referee::wants_method_to_stop() const { return is_finished() || record_.has_failed; }
+bool Referee::wants_method_to_stop() const { return is_finished() || record_.has_failed || iterations_ - record_.began >= attempt_.budget; }
 
 void Referee::enter(Phase phase) {
   const double now = watch_.seconds();
@@ -56,13 +60,32 @@ double Referee::offer_point(const Point& point) {
   const Progress progress{iterations_, users_objective(problem_, trial_.objective),
                           trial_.residuals, watch_.seconds()};
   note_progress(point, error);
+  const Sizes sizes{max_norm(trial_.x), max_norm(trial_.y)};
   if (test_.passes(trial_)) status_ = Status::optimal;
   if (error < best_.error()) {
     std::swap(trial_, best_);
     has_best_ = true;
   }
   if (observer_ && observer_(progress)) status_ = status_.value_or(Status::interrupted);
+  if (attempt_.search && !is_finished()) watch_for_divergence(sizes);
   return error;
+}
+
+// Without a solution, x or y grows in step with the iterations, or faster.
+void Referee::watch_for_divergence(Sizes sizes) {
+  const Count taken = iterations_ - record_.began;
+  if (taken < record_.next_look) return;
+  record_.next_look = kLookSpacing * taken;
+  const Sizes before = std::exchange(record_.sizes, sizes);
+  const auto search = [&](Reading reading) {
+    Attempt attempt = attempt_;
+    Record record = std::move(record_);
+    attempt.search(reading, taken / 2);
+    attempt_ = std::move(attempt);
+    record_ = std::move(record);
+  };
+  if (sizes.y > kDivergence * before.y) search(Reading::farkas);
+  if (sizes.x > kDivergence * before.x) search(Reading::ray);
 }
 
 void Referee::note_progress(const Point& proposal, double error) {
@@ -93,7 +116,7 @@ void Referee::test_farkas(const Vector& y) {
   if (attempt_.presolved) attempt_.presolved->restore_farkas(y, farkas);
   if (!proves_infeasible(problem_, test_.units(), tolerance(), farkas)) return;
   status_ = Status::infeasible;
-  conflict_ = conflict_of(problem_, farkas);
+  conflict_ = narrow_down(problem_, test_.units(), tolerance(), farkas);
   certificate_ = std::move(farkas);
 }
 
@@ -117,6 +140,8 @@ void Referee::check_for_crossed_bounds() {
 
 void Referee::take_feasibility(Result feasibility) {
   iterations_ += feasibility.iterations;
+  phase_began_ = watch_.seconds();
+  for (std::size_t k = 0; k < timings_.size(); ++k) timings_[k] += feasibility.timings[k];
   if (feasibility.status == Status::optimal) {
     best_.x = std::move(feasibility.x);
     best_.y.assign(problem_.m(), 0.0);

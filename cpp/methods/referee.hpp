@@ -30,11 +30,14 @@ constexpr Count kEndless = INT64_MAX;
 // One method's run on one form of the problem.
 struct Attempt {
   Method method;
-  const Presolved* presolved = nullptr;  // the way back from that form, if presolve made it
   // It has stalled once it has gone without progress for so many iterations, and for as long as it
   // had run before.
   Count patience = kEndless;
+  Count budget = kEndless;  // of iterations
   Reading reading = Reading::point;
+  // Called, with a budget, in the midst of the attempt if its iterates seem to diverge.
+  std::function<void(Reading, Count)> search{};
+  const Presolved* presolved = nullptr;  // the way back from the form, if presolve made it
 };
 
 class Referee {
@@ -91,11 +94,16 @@ class Referee {
   Conflict conflict_;
 
   Attempt attempt_;
+  struct Sizes {
+    double x, y;
+  };
   struct Record {
     Count began = 0, last_progress = 0;
     double error_at_last_progress = kInf, least_error = kInf;
     std::optional<Point> best_proposal{};
     bool has_failed = false;
+    Count next_look = 200;
+    Sizes sizes{kInf, kInf};
   } record_;
 
   Phase phase_ = Phase::setup;
@@ -104,6 +112,7 @@ class Referee {
 
   friend class InPhase;
   void note_progress(const Point& proposal, double error);
+  void watch_for_divergence(Sizes sizes);
   void test_farkas(const Vector& y);
   void test_ray(const Vector& d);
 };

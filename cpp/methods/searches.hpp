@@ -1,5 +1,5 @@
-// Two problems whose solutions are certificates. Both are feasible and bounded, so the
-// interior-point method solves them to round-off even where it broke down on the problem itself.
+// Two problems whose solutions are certificates. Both are feasible and bounded, so a
+// method solves them to round-off even where it diverges on the problem itself.
 #pragma once
 
 #include "problem/problem.hpp"

@@ -26,6 +26,10 @@ double flops_worth_ipm(const Problem& p, double tolerance) {
   return kAlways + entries * per_entry * (tolerance >= kLooseTolerance ? 1 : 10);
 }
 
+void run_first_order(Method method, const Problem& problem, const Settings& settings, const Point* start, Referee& referee) {
+  (method == Method::pdhg ? run_pdhg : run_admm)(problem, settings, start, referee);
+}
+
 // Prepares the forms of the problem and runs methods on them until the referee is satisfied.
 class Driver {
  public:
@@ -56,17 +60,18 @@ class Driver {
   const Problem& hard() const { return elastic_ ? *elastic_ : problem_; }
   const Problem& current() const { return presolved_ ? presolved_->problem() : hard(); }
 
-  bool begin(Method method, Count patience = kEndless, Reading reading = Reading::point) {
+  bool begin(Attempt attempt) {
     if (referee_.is_finished()) return false;
-    referee_.begin_attempt({method, presolved_ ? &*presolved_ : nullptr, patience, reading});
+    attempt.presolved = presolved_ ? &*presolved_ : nullptr;
+    referee_.begin_attempt(attempt);
     referee_.watch().poll();
     return true;
   }
 
-  template <class Attempt>
-  bool unless_unsuitable(const Attempt& attempt) {
+  template <class Run>
+  bool unless_unsuitable(const Run& run) {
     try {
-      attempt();
+      run();
     } catch (const Unsuitable&) {
       return false;
     }
@@ -100,15 +105,16 @@ class Driver {
   }
 
   void dual(const Point* start) {
-    if (begin(Method::dual)) run_dual(problem_, settings_, start, referee_);
+    if (begin({Method::dual})) run_dual(problem_, settings_, start, referee_);
   }
 
   void first_order(Method method, Count patience) {
     Settings settings = settings_;
     const auto attempt = [&](Count allowed) {
-      if (!begin(method, allowed)) return;
-      (method == Method::pdhg ? run_pdhg : run_admm)(current(), settings,
-                                                     start_ ? &*start_ : nullptr, referee_);
+      Attempt terms{method, allowed};
+      terms.search = [&](Reading reading, Count budget) { search(method, reading, budget, 0); };
+      if (!begin(terms)) return;
+      run_first_order(method, current(), settings, start_ ? &*start_ : nullptr, referee_);
       start_ = referee_.take_best_proposal();
     };
     if (std::exchange(may_use_single_, false)) attempt(kSinglePrecisionPatience);
@@ -119,20 +125,25 @@ class Driver {
   // A breakdown is most often a sign that there is no solution, so certificates are sought next.
   void interior_point(double flop_limit) {
     while (true) {
-      if (begin(Method::ipm)) run_ipm(current(), settings_, flop_limit, referee_);
-      search(Reading::farkas, least_violation, flop_limit);
-      search(Reading::ray, steepest_ray, flop_limit);
+      if (begin({Method::ipm})) run_ipm(current(), settings_, flop_limit, referee_);
+      search(Method::ipm, Reading::farkas, kEndless, flop_limit);
+      search(Method::ipm, Reading::ray, kEndless, flop_limit);
       if (referee_.is_finished() || !presolved_) return;
       forget_presolve();
     }
   }
 
-  void search(Reading reading, Problem (*pose)(const Problem&), double flop_limit) {
+  void search(Method method, Reading reading, Count budget, double flop_limit) {
     constexpr double kToRoundOff = 1e-12;
-    if (!begin(Method::ipm, kEndless, reading)) return;
+    const InPhase phase(referee_, Phase::setup);
+    if (!begin({method, kEndless, budget, reading})) return;
+    const Problem posed = (reading == Reading::farkas ? least_violation : steepest_ray)(current());
     Settings exacting = settings_;
     exacting.tolerance = kToRoundOff;
-    unless_unsuitable([&] { run_ipm(pose(current()), exacting, flop_limit, referee_); });
+    exacting.single_precision = false;
+    exacting.linear_step.reset();
+    if (method != Method::ipm) return run_first_order(method, posed, exacting, nullptr, referee_);
+    unless_unsuitable([&] { run_ipm(posed, exacting, flop_limit, referee_); });
   }
 
   void automatic() {

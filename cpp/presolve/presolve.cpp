@@ -2,7 +2,7 @@
 
 #include "cpu/products.hpp"
 #include "presolve/reductions/reductions.hpp"
-#include "problem/certificates.hpp"
+#include "problem/conflict.hpp"
 
 namespace cuprox {
 namespace {

@@ -16,10 +16,6 @@ constexpr double kLeastMargin = 1e-9;   // a contradiction below this may be rou
 constexpr double kFlat = 1e-14;         // d'Pd beside its terms, for a direction without curvature
 constexpr int kMostSweeps = 50;         // of clearing noise
 
-bool is_empty(double lower, double upper) {
-  return lower > upper || lower == kInf || upper == -kInf;
-}
-
 // Scales to a largest entry of 1. Returns false if that cannot be done.
 bool normalise(Vector& ray) {
   const double norm = max_norm(ray);
@@ -119,34 +115,9 @@ bool is_flat(const Matrix& P, const Vector& d) {
 
 }  // namespace
 
-std::optional<Conflict> crossed_bounds(const Problem& p) {
-  Conflict conflict;
-  for (Index i = 0; i < p.m(); ++i) {
-    if (is_empty(p.l[i], p.u[i])) conflict.rows.push_back(i);
-  }
-  for (Index j = 0; j < p.n(); ++j) {
-    if (is_empty(p.lb[j], p.ub[j])) conflict.columns.push_back(j);
-  }
-  if (conflict.rows.empty() && conflict.columns.empty()) return std::nullopt;
-  return conflict;
-}
-
 bool proves_infeasible(const Problem& p, const Units& units, double tolerance, Vector& y) {
   make_multipliers_valid(p, 0, y);
   return passes_once_cleared(y, [&] { return sweep_farkas(p, units, tolerance, y); });
-}
-
-Conflict conflict_of(const Problem& p, const Vector& farkas) {
-  Vector combination(p.n()), terms(p.n());
-  multiply_transposed(p.A, farkas.data(), combination.data(), terms.data());
-  Conflict conflict;
-  for (Index i = 0; i < p.m(); ++i) {
-    if (farkas[i] != 0) conflict.rows.push_back(i);
-  }
-  for (Index j = 0; j < p.n(); ++j) {
-    if (std::abs(combination[j]) > kBesideTerms * terms[j]) conflict.columns.push_back(j);
-  }
-  return conflict;
 }
 
 bool is_improving_ray(const Problem& p, Vector& d) {

@@ -5,20 +5,12 @@
 // scale of rows and columns, so a solution that is merely huge is not mistaken for none.
 #pragma once
 
-#include <optional>
-
 #include "problem/accuracy.hpp"
 
 namespace cuprox {
 
-// A row or a variable that has no value between its two bounds.
-std::optional<Conflict> crossed_bounds(const Problem& problem);
-
 // Whether y, once cleared of noise, is a Farkas vector: A'y + z = 0 with a positive dual objective.
 bool proves_infeasible(const Problem& problem, const Units& units, double tolerance, Vector& y);
-
-// The rows that a Farkas vector combines, and the bounds that the combination contradicts.
-Conflict conflict_of(const Problem& problem, const Vector& farkas);
 
 // Whether d, once cleared of noise, is an improving ray: c'd < 0, Pd = 0, and no bound in its way.
 bool is_improving_ray(const Problem& problem, Vector& d);

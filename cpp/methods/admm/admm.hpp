@@ -31,6 +31,7 @@ void run(const Backend& backend, const ScaledProblem& problem,
   const auto point = [&] { return problem.unscale(point_of(problem, iteration.state())); };
   const auto move = [&] { return problem.unscale(point_of(problem, iteration.move())); };
   const auto run_epoch = [&](const Box& bounds, Count steps) {
+    if (referee.wants_method_to_stop()) return false;
     referee.enter(Phase::factorise);
     iteration.restart(bounds, state, penalties.rho(bounds));
     referee.enter(&bounds == &box ? Phase::iterate : Phase::polish);
@@ -42,20 +43,23 @@ void run(const Backend& backend, const ScaledProblem& problem,
     return !referee.wants_method_to_stop();
   };
 
+  // With the active bounds as equalities and the others gone, a few steps are exact.
+  const auto polish = [&] {
+    const Box active = active_box(box, state);
+    if (run_epoch(active, kPolishSteps)) referee.offer_point(point());
+  };
+
   const Count began = referee.iterations();
+  const auto taken = [&] { return referee.iterations() - began; };
   Count next_polish = 0;
-  while (run_epoch(box, epoch_length(traits, referee.iterations() - began))) {
+  if (start && traits.is_exact && box.cones.empty()) polish();
+  while (run_epoch(box, epoch_length(traits, taken()))) {
     State now = iteration.state();
     penalties.update(state, now);
     state = std::move(now);
-
-    // Polish: with the active bounds as equalities and the others gone, a few steps are exact.
-    const Count taken = referee.iterations() - began;
-    if (penalties.has_active_set_changed() || taken < next_polish) continue;
-    next_polish = 2 * taken;
-    const Box active = active_box(box, state);
-    if (run_epoch(active, kPolishSteps)) referee.offer_point(point());
-    if (referee.wants_method_to_stop()) return;
+    if (penalties.has_active_set_changed() || taken() < next_polish) continue;
+    next_polish = 2 * taken();
+    polish();
   }
 }
 

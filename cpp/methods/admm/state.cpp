@@ -46,18 +46,15 @@ State state_at_origin(const Box& box) {
   return split(box, zero, zero, zero);
 }
 
+// Of each slack and its multiplier, the smaller is taken to be zero.
 State state_at(const Problem& p, const Box& box, const Point& point) {
   const Index n = p.n();
-  const Vector zero(box.lower.size());
   State state{joined(point.x, Vector(p.m())), joined(Vector(n), point.y)};
   const Vector residuals = residuals_at(p, state);  // the reduced costs, and Ax
-  for (Index j = 0; j < n; ++j) {
-    const bool is_at_bound = point.x[j] == (residuals[j] > 0 ? p.lb[j] : p.ub[j]);
-    state.multipliers[j] = is_at_bound ? residuals[j] : 0;
-  }
+  std::copy_n(residuals.begin(), n, state.multipliers.begin());
   std::copy(residuals.begin() + n, residuals.end(), state.point.begin() + n);
-  state.point = split(box, state.point, zero, zero).point;
-  return state;
+  for (double& v : state.multipliers) v = -v;
+  return split(box, state.point, state.multipliers, Vector(residuals.size(), 1.0));
 }
 
 Vector residuals_at(const Problem& p, const State& state) {

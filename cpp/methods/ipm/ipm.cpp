@@ -49,7 +49,7 @@ void iterate(const ScaledProblem& problem, const KktPattern& pattern, KktSystem&
   };
   const auto unscaled = [&](const Variables& v) { return problem.unscale({v.x, v.y}); };
   referee.enter(Phase::iterate);
-  double best = kInf;
+  Residuals least{kInf, kInf, kInf};
   int since = 0;
   for (int k = 0; k < 200; ++k) {
     const Residuals sizes = newton.linearise(point);
@@ -60,11 +60,14 @@ void iterate(const ScaledProblem& problem, const KktPattern& pattern, KktSystem&
       const double r = referee.offer_point(unscaled(point));
       if (TUNE(LOG, 0)) printf("      check %.1e\n", r);
     }
-    if (error < 0.9 * best)
-      best = error, since = 0;
-    else if (++since > TUNE(STALL, 25))
-      return;
-    if (since >= 2) {
+    if (error < 1e-16) return;
+    ++since;
+    for (auto part : {&Residuals::primal, &Residuals::dual, &Residuals::gap}) {
+      if (sizes.*part < 0.8 * least.*part && least.*part > 1e-3 * error) since = 0;
+      if (sizes.*part < 0.8 * least.*part) least.*part = sizes.*part;
+    }
+    if (since > TUNE(STALL, 15)) return;
+    if (since >= 1 || (k >= 20 && k % 4 == 0)) {
       referee.offer_rays(unscaled(direction));
       referee.offer_rays(unscaled(point));
     }
@@ -92,7 +95,7 @@ void iterate(const ScaledProblem& problem, const KktPattern& pattern, KktSystem&
     newton.solve(direction);
     newton.refine(direction);
     StepLengths steps = longest(direction);
-    for (int c = 0; c < correctors && std::min(steps.primal, steps.dual) < TUNE(GOOD, 0.9); ++c) {
+    for (int c = 0; (c < correctors || (c < correctors + TUNE(XC, 2) && std::min(steps.primal, steps.dual) < TUNE(SHORT, 0.3))) && std::min(steps.primal, steps.dual) < TUNE(GOOD, 0.9); ++c) {
       const StepLengths now = capped(steps);
       newton.aim_at_outliers(sigma * mu, direction,
                              capped({TUNE(GA, 1.2) * now.primal + TUNE(GB, 0.2),
