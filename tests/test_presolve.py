@@ -382,6 +382,25 @@ def test_a_long_chain_and_a_hub_collapse():
         assert error(p, *presolved.restore([], [])) < 1e-9
 
 
+@pytest.mark.parametrize("extra", ["nothing", "fixed", "split", "duplicate rows", "redundant rows"])
+def test_a_large_problem_is_reduced_only_if_it_invites_it(extra):
+    rng, m, n = np.random.default_rng(6), 2000, 6000
+    A = sp.csr_array(
+        (rng.normal(size=20 * n), (rng.integers(m, size=20 * n), np.arange(20 * n) % n))
+    )
+    c, l, u, ub = np.ones(n), np.zeros(m), np.zeros(m), np.ones(n)
+    if extra == "fixed":
+        ub[:500] = 0
+    elif extra == "split":
+        A, c, ub = sp.hstack([A, -A[:, :500]]), np.r_[c, -c[:500]], INF
+    elif extra == "duplicate rows":
+        A, l, u = sp.vstack([A, 3 * A[:500]]), 0, 0
+    elif extra == "redundant rows":
+        l[:500], u[:500] = -1e3, 1e3
+    left = presolve(data(c, A, l, u, ub=ub)).problem
+    assert sum(A.shape) - len(left.l) - len(left.c) == (0 if extra == "nothing" else 500)
+
+
 def test_it_keeps_the_original_alive():
     presolved = presolve(with_core())
     gc.collect()

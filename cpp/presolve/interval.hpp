@@ -36,6 +36,7 @@ struct Interval {
   static Interval between(double a, double b) { return {smaller(a, b), larger(a, b)}; }
   Interval operator*(double factor) const { return between(lower * factor, upper * factor); }
   Interval operator/(double divisor) const { return between(lower / divisor, upper / divisor); }
+  Interval operator+(Interval other) const { return {lower + other.lower, upper + other.upper}; }
   Interval operator-(double shift) const { return {lower - shift, upper - shift}; }
 };
 

@@ -2,6 +2,7 @@
 
 #include "cpu/products.hpp"
 #include "presolve/reductions/reductions.hpp"
+#include "presolve/survey.hpp"
 #include "problem/conflict.hpp"
 
 namespace cuprox {
@@ -74,7 +75,7 @@ void undo_ray(const presolve::History& history, const Problem& original, Vector&
 }  // namespace
 
 Presolved::Presolved(const Problem& original, Watch& watch) : original_(original) {
-  if (crossed_bounds(original)) return;
+  if (crossed_bounds(original) || !presolve::looks_reducible(original, watch)) return;
   Workspace work(original, history_, watch);
   reduce(work);
   if (work.farkas) {

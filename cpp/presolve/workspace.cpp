@@ -21,15 +21,13 @@ Workspace::Workspace(const Problem& problem, History& steps, Watch& watch)
       A_(&problem.A) {
   snapshot_room_ = Count{problem.A.entries()} + problem.m() + problem.n();
   work_left_ = kMostPasses * snapshot_room_;
-  const Matrix& P = problem.P;
   columns.reserve(problem.n());
   for (Index j = 0; j < problem.n(); ++j) {
     Column& column = columns.emplace_back();
     column.bounds = {problem.lb[j], problem.ub[j]};
     column.cost = problem.c[j];
     column.cost_terms = std::abs(problem.c[j]);
-    // A convex P has an empty row wherever its diagonal is zero.
-    column.curved = P.is_dense() ? P.value[P.start[j] + j] != 0 : P.row_length(j) > 0;
+    column.curved = is_curved(problem.P, j);
   }
   rows.reserve(problem.m());
   for (Index i = 0; i < problem.m(); ++i) {

@@ -9,6 +9,11 @@
 
 namespace cuprox::presolve {
 
+// Whether P touches x_j. A convex P has an empty row wherever its diagonal is zero.
+inline bool is_curved(const Matrix& P, Index j) {
+  return P.is_dense() ? P.value[P.start[j] + j] != 0 : P.row_length(j) > 0;
+}
+
 struct Row {
   Interval bounds;   // on a cone's row both are l, so that it shifts and locks as an equation does
   double terms = 0;  // the size of what has been subtracted from the bounds

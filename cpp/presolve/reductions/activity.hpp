@@ -20,8 +20,8 @@ inline Activity activity_of(Workspace& work, Index i, Index but_column = Workspa
     const Index j = is_dense ? at - A.start[i] : A.index[at];
     if (A.value[at] == 0 || j == but_column) continue;
     const Interval term = work.columns[j].bounds * A.value[at];
-    range = {range.lower + term.lower, range.upper + term.upper};
-    terms = {terms.lower + std::abs(term.lower), terms.upper + std::abs(term.upper)};
+    range = range + term;
+    terms = terms + Interval{std::abs(term.lower), std::abs(term.upper)};
   }
   work.spend(at - A.start[i]);
   return {range, terms};
