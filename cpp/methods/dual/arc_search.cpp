@@ -12,8 +12,7 @@ namespace {
 constexpr double kNoise = 1e-11;
 
 void add_multiple(double t, const Vector& from, Vector& to) {
-  const Combine<double> sum{to.data(), 1, to.data(), t, from.data()};
-  cpu::vectorised([&] { cpu::for_range(0, length(to), sum); });
+  cpu::for_each(length(to), Combine<double>{to.data(), 1, to.data(), t, from.data()});
 }
 
 }  // namespace
@@ -48,18 +47,13 @@ ArcSearch::End ArcSearch::advance(Direction& direction, const Vector& slope, dou
 
 // Returns the first of them.
 double ArcSearch::find_breakpoints(const Vector& v, const Vector& d) {
-  cpu::vectorised([&] {
-    cpu::for_range(0, length(v), [&](Index k) {
-      const double end = end_of_piece(v[k], d[k], qp_.lower[k], qp_.upper[k], qp_.limit[k]);
-      const double t = std::abs((end - v[k]) / d[k]);
-      breakpoint_[k] = d[k] != 0 ? t : kInf;
-    });
+  cpu::for_each(length(v), [&](Index k) {
+    const double end = end_of_piece(v[k], d[k], qp_.lower[k], qp_.upper[k], qp_.limit[k]);
+    const double t = std::abs((end - v[k]) / d[k]);
+    breakpoint_[k] = d[k] != 0 ? t : kInf;
   });
-  double first = kInf;
-  for (const double t : breakpoint_) {
-    if (t < first) first = t;
-  }
-  return first;
+  const auto urgency = [t = breakpoint_.data()](Index k) { return 1 / t[k]; };
+  return 1 / cpu::vectorised([&] { return cpu::max_range(0, length(v), urgency); });
 }
 
 // Round-off of the wrong sign would put a breakpoint far out on what is truly a ray.
@@ -76,10 +70,7 @@ void ArcSearch::clear_noise(const Vector& v, Vector& d) const {
 double ArcSearch::longest_gainful_step(const Vector& d, const Vector& slope, double peak,
                                        double least_gain) {
   const auto gains = [&](double t) {
-    cpu::vectorised([&] {
-      cpu::for_range(0, length(d),
-                     [&](Index k) { chord_.d[k] = smaller(t, breakpoint_[k]) * d[k]; });
-    });
+    cpu::for_each(length(d), [&, t](Index k) { chord_.d[k] = smaller(t, breakpoint_[k]) * d[k]; });
     chord_.complete(qp_);
     watch_.spend(qp_.product_work());
     return dot(slope, chord_.d) - chord_.curvature / 2 >= least_gain;
@@ -101,12 +92,10 @@ double ArcSearch::longest_gainful_step(const Vector& d, const Vector& slope, dou
 void ArcSearch::move_multipliers(const Vector& d, double t, Vector& v) const {
   // Breakpoints that tie differ by round-off. None may leave its multiplier a hair from the end.
   constexpr double kTie = 1 + 1e-14;
-  cpu::vectorised([&] {
-    cpu::for_range(0, length(v), [&, t](Index k) {
-      const double end = end_of_piece(v[k], d[k], qp_.lower[k], qp_.upper[k], qp_.limit[k]);
-      const double moved = v[k] + t * d[k];
-      v[k] = breakpoint_[k] <= t * kTie ? end : moved;
-    });
+  cpu::for_each(length(v), [&, t](Index k) {
+    const double end = end_of_piece(v[k], d[k], qp_.lower[k], qp_.upper[k], qp_.limit[k]);
+    const double moved = v[k] + t * d[k];
+    v[k] = breakpoint_[k] <= t * kTie ? end : moved;
   });
 }
 

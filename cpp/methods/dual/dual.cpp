@@ -1,8 +1,10 @@
-// The dual method's dealings with the referee, and when `auto` should try it.
+// The dual method's dealings with the referee.
 #include <algorithm>
+#include <utility>
 
 #include "base/errors.hpp"
 #include "methods/dual/iteration.hpp"
+#include "methods/dual/knapsack.hpp"
 #include "methods/dual/sifting.hpp"
 #include "methods/methods.hpp"
 
@@ -48,6 +50,15 @@ void climb(Qp& qp, const Point* start, const Settings& settings, Referee& refere
   }
 }
 
+// Two kinds of problem have a short cut to the solution, or at least to a good start.
+std::optional<Point> take_short_cut(const Problem& problem, const Point* start,
+                                    const Settings& settings, Referee& referee) {
+  const InPhase phase(referee, Phase::iterate);
+  if (is_knapsack(problem)) return solve_knapsack(problem, referee);
+  if (!suits_sifting(problem)) return std::nullopt;
+  return sift(problem, start, kShareOfTolerance * settings.tolerance, settings.threads, referee);
+}
+
 }  // namespace
 }  // namespace dual
 
@@ -56,26 +67,20 @@ void run_dual(const Problem& problem, const Settings& settings, const Point* sta
   if (!problem.cones.empty()) {
     throw Unsuitable("the method 'dual' does not take cones; use the method 'ipm'");
   }
+  const bool is_named = settings.method != Method::automatic;
   std::optional<dual::Qp> qp;
   const auto factorise = [&] {
     const InPhase phase(referee, Phase::factorise);
     if (!qp) qp.emplace(problem, settings.threads, referee.watch());
   };
   // Sifting does without the factor of P. But a user who names the method is told if it has none.
-  if (settings.method != Method::automatic) factorise();
+  if (is_named && !dual::is_knapsack(problem)) factorise();
 
-  std::optional<Point> sifted;
-  if (dual::suits_sifting(problem)) {
-    const InPhase phase(referee, Phase::iterate);
-    const double accuracy = dual::kShareOfTolerance * settings.tolerance;
-    sifted = dual::sift(problem, start, accuracy, settings.threads, referee);
-    if (sifted) referee.offer_point(*sifted);
-    if (referee.wants_method_to_stop()) return;
-  }
+  const std::optional<Point> shortcut = dual::take_short_cut(problem, start, settings, referee);
+  if (shortcut) referee.offer_point(*shortcut);
+  if (referee.wants_method_to_stop()) return;
   factorise();
-  dual::climb(*qp, sifted ? &*sifted : start, settings, referee);
+  dual::climb(*qp, shortcut ? &*shortcut : start, settings, referee);
 }
-
-bool favours_dual(const Problem&) { return false; }
 
 }  // namespace cuprox

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
+#include <utility>
 
 #include "cpu/loops.hpp"
 #include "methods/dual/pieces.hpp"
@@ -36,7 +38,7 @@ Iteration::Iteration(Qp& qp, const Point* start, double accuracy, int threads, W
       face_(qp.constraints()),
       direction_(qp),
       scratch_(qp.constraints()) {
-  set_tolerances(0);
+  set_tolerances();
   if (start) take_face_of(*start);
   restore_stationarity();
 }
@@ -59,11 +61,9 @@ Outcome Iteration::step() {
 // Along the projected gradient, which brings many violated constraints into the face at once.
 Iteration::End Iteration::gradient_step() {
   Vector& d = direction_.d;
-  cpu::vectorised([&] {
-    cpu::for_range(0, length(d), [&](Index k) {
-      const double slope = slope_[k];
-      d[k] = std::abs(slope) > tolerance_[k] ? slope : 0.0;
-    });
+  cpu::for_each(length(d), [&](Index k) {
+    const double slope = slope_[k];
+    d[k] = std::abs(slope) > tolerance_[k] ? slope : 0.0;
   });
   limit_entering();
   direction_.complete(qp_);
@@ -73,10 +73,13 @@ Iteration::End Iteration::gradient_step() {
 }
 
 // A face of more than n constraints is dependent, and would have to shed them one by one. So only
-// the steepest enter.
+// the steepest enter. Among more rows than variables many are alike, and few of them would stay:
+// there, twice as many may enter as the face last grew by.
 void Iteration::limit_entering() {
   Vector& d = direction_.d;
-  const Index room = std::max(1, qp_.n - face_size_);
+  const Index growth = face_size_ - std::exchange(face_size_before_, face_size_);
+  const Index room = std::max(1, std::min(qp_.n - face_size_, qp_.m > qp_.n ? 2 * growth : qp_.n));
+  if (violated_ <= room) return;
   Index entering = 0;
   for (Index k = 0; k < length(d); ++k) {
     scratch_[entering] = std::abs(d[k]);
@@ -85,17 +88,17 @@ void Iteration::limit_entering() {
   if (entering <= room) return;
   const auto last = scratch_.begin() + room - 1;
   std::nth_element(scratch_.begin(), last, scratch_.begin() + entering, std::greater<>());
-  for (Index k = 0; k < length(d); ++k) {
-    if (!face_[k] && std::abs(d[k]) < *last) d[k] = 0;
-  }
+  cpu::for_each(length(d), [&, least = *last](Index k) {
+    const double entry = d[k];
+    d[k] = (face_[k] | (std::abs(entry) >= least)) ? entry : 0.0;
+  });
 }
 
 // Towards the best point of the face. Steps on one face are made conjugate, which is CG with the
 // subspace as its preconditioner: it refines an exact factor and makes up for a rough one.
 Iteration::End Iteration::subspace_step() {
   Vector& d = direction_.d;
-  cpu::vectorised(
-      [&] { cpu::for_range(0, length(d), [&](Index k) { scratch_[k] = face_[k] * slope_[k]; }); });
+  cpu::for_each(length(d), [&](Index k) { scratch_[k] = face_[k] * slope_[k]; });
   subspace_->find_direction(face_, scratch_, tolerance_, d);
   direction_.complete(qp_);
   if (previous_curvature_ > 0) {
@@ -126,20 +129,21 @@ void Iteration::price() {
   double *slope = slope_.data(), *excess = scratch_.data();
   const double *v = v_.data(), *tolerance = tolerance_.data();
   const double *lower = qp_.lower.data(), *upper = qp_.upper.data(), *limit = qp_.limit.data();
-  cpu::vectorised([&, face = face_.data(), count = length(v_)] {
+  std::uint8_t* face = face_.data();
+  cpu::vectorised([&, count = length(v_)] {
     cpu::for_range(0, count, [=](Index k) {
       slope[k] = projected_slope(v[k], slope[k], lower[k], upper[k], limit[k]);
-      excess[k] = std::abs(slope[k]) / tolerance[k];
-      face[k] = is_free(v[k], lower[k], upper[k], limit[k]);
+      const double size = std::abs(slope[k]) / tolerance[k];
+      const bool is_on_face = is_free(v[k], lower[k], upper[k], limit[k]);
+      face[k] = is_on_face;
+      excess[k] = is_on_face ? size : -size;
     });
+    worst_.on_face = cpu::max_range(0, count, [=](Index k) { return excess[k]; });
+    worst_.off_face = cpu::max_range(0, count, [=](Index k) { return -excess[k]; });
+    face_size_ = std::accumulate(face, face + count, Index{0});
+    violated_ =
+        static_cast<Index>(std::count_if(excess, excess + count, [](double e) { return e < -1; }));
   });
-  worst_ = {};
-  face_size_ = 0;
-  for (Index k = 0; k < length(v_); ++k) {
-    worst_.on_face = larger(excess[k] * face_[k], worst_.on_face);
-    worst_.off_face = larger(excess[k] * !face_[k], worst_.off_face);
-    face_size_ += face_[k];
-  }
 }
 
 // Keeps each multiplier that outweighs its constraint's slack. A start without multipliers puts the
@@ -181,18 +185,24 @@ void Iteration::restore_stationarity() {
 }
 
 // As in the accuracy test, a violation is measured beside 1 + |bound|. A row that is tiny in the
-// original problem has its own length in place of the 1.
-void Iteration::set_tolerances(double round_off) {
-  const Vector row_sizes = row_norms(qp_.original.A);
-  for (Index k = 0; k < length(v_); ++k) {
-    const bool is_row = k < qp_.m;
-    const double unit = is_row && row_sizes[k] > 0 ? std::min(1.0, row_sizes[k]) : 1;
-    const double bound = std::min(std::abs(qp_.lower[k]), std::abs(qp_.upper[k]));
-    tolerance_[k] = accuracy_ * (unit * qp_.scale[k] + bound);
-    if (round_off == 0) continue;
-    tolerance_[k] +=
-        round_off * (is_row ? row_terms(qp_.A, k, x_.data()) : std::abs(x_[k - qp_.m]));
+// original problem has its largest entry in place of the 1.
+void Iteration::set_tolerances() {
+  const Index m = qp_.m;
+  const Matrix& A = qp_.original.A;
+  std::fill(tolerance_.begin(), tolerance_.end(), 1.0);
+  for (Index i = 0; i < m; ++i) {
+    const double size = max_norm(A.value.data() + A.start[i], A.row_length(i));
+    if (size > 0 && size < 1) tolerance_[i] = size;
   }
+  cpu::for_each(length(v_), [&, accuracy = accuracy_](Index k) {
+    const double bound = smaller(std::abs(qp_.lower[k]), std::abs(qp_.upper[k]));
+    tolerance_[k] = accuracy * (tolerance_[k] * qp_.scale[k] + bound);
+  });
+}
+
+void Iteration::excuse_round_off() {
+  for (Index i = 0; i < qp_.m; ++i) tolerance_[i] += round_off_ * row_terms(qp_.A, i, x_.data());
+  for (Index j = 0; j < qp_.n; ++j) tolerance_[qp_.m + j] += round_off_ * std::abs(x_[j]);
 }
 
 void Iteration::refine(Outcome unconvincing) {
@@ -202,7 +212,8 @@ void Iteration::refine(Outcome unconvincing) {
   } else if (unconvincing == Outcome::optimal) {
     accuracy_ /= kRefinement;
   }
-  set_tolerances(round_off_);
+  set_tolerances();
+  excuse_round_off();
   restore_stationarity();
   previous_curvature_ = 0;
   steps_on_face_ = 0;

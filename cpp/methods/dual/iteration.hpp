@@ -43,7 +43,8 @@ class Iteration {
   void take_face_of(const Point& start);
   Vector stationarity_residual();
   void restore_stationarity();
-  void set_tolerances(double round_off);
+  void set_tolerances();
+  void excuse_round_off();
 
   Qp& qp_;
   Watch& watch_;
@@ -55,6 +56,8 @@ class Iteration {
   Vector slope_, tolerance_;
   Face face_;
   Index face_size_ = 0;
+  Index face_size_before_ = 0;  // at the last gradient step
+  Index violated_ = 0;          // constraints off the face
   struct {
     double on_face = 0, off_face = 0;
   } worst_;  // slope, in units of the tolerance

@@ -132,7 +132,7 @@ void Qp::evaluate(const Vector& x, Vector& values) const {
 
 void Qp::combine(const Vector& v, Vector& force) const {
   multiply_transposed(A, v.data(), force.data());
-  cpu::vectorised([&] { cpu::for_range(0, n, [&](Index j) { force[j] += v[m + j]; }); });
+  cpu::for_each(n, [&](Index j) { force[j] += v[m + j]; });
 }
 
 void Qp::divide_by_P(Vector& force) {

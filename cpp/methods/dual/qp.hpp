@@ -16,7 +16,7 @@ namespace cuprox::dual {
 
 class Qp {
  public:
-  // Keeps `problem` by reference. Throws Unsuitable unless P is definite and can be factorised.
+  // Keeps `problem` by reference. Throws Unsuitable unless P is definite and its factor fits.
   Qp(const Problem& problem, int threads, Watch& watch);
 
   const Problem& original;

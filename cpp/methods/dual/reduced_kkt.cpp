@@ -13,6 +13,11 @@
 namespace cuprox::dual {
 namespace {
 
+// A sparse factorisation may take this many flops, and as many more for each entry that a step of
+// CG would touch. Past that, CG is the better choice.
+constexpr double kFlopAllowance = 1e8;
+constexpr double kFlopsPerEntry = 5000;
+
 class ReducedKkt : public Regularised {
  protected:
   ReducedKkt(const Qp& qp, double delta)
@@ -55,17 +60,19 @@ class ReducedKkt : public Regularised {
 class SparseKkt final : public ReducedKkt {
  public:
   SparseKkt(const Qp& qp, int threads, Watch& watch)
-      : ReducedKkt(qp, kDelta),
+      : ReducedKkt(qp, qp.is_separable ? kDeltaIfSeparable : kDelta),
         watch_(watch),
         products_(P_, qp.A, threads, watch),
-        kkt_(
-            cheapest_kkt({P_, qp.A, qp.original.cones, products_}, threads, watch, flop_limit(qp))),
+        kkt_(cheapest_kkt({P_, qp.A, qp.original.cones, products_}, threads, watch,
+                          kFlopAllowance + kFlopsPerEntry * qp.product_work())),
         values_{Vector(qp.n + qp.m)} {}
 
   bool is_affordable() const { return kkt_ != nullptr; }
 
  private:
-  static constexpr double kDelta = 1e-9;  // a row that is eliminated first adds 1 / delta to P
+  // A row that is eliminated before its variables adds 1 / delta to P. With a diagonal P, nearly
+  // all variables go first.
+  static constexpr double kDelta = 1e-9, kDeltaIfSeparable = 1e-13;
   static constexpr double kHuge = 1e40;
 
   Index factorise(PivotRule rule) override {

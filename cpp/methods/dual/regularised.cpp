@@ -3,15 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/memory.hpp"
 #include "cpu/products.hpp"
 
 namespace cuprox::dual {
 namespace {
 
-// A factorisation may take this many flops, and as many more for each entry that CG would touch.
-constexpr double kFlopAllowance = 1e8;
-constexpr double kFlopsPerEntry = 5000;
 // The interior-point method needs about 20 factorisations, and more solves with each.
 constexpr Count kPatience = 30;
 // No pivot is truly below delta. If one comes out below half of it, round-off has overtaken delta.
@@ -19,14 +15,6 @@ constexpr double kDeltaGrowth = 100;
 constexpr double kLargestDelta = 1e-5;
 
 }  // namespace
-
-double Regularised::flop_limit(const Qp& qp) {
-  return kFlopAllowance + kFlopsPerEntry * static_cast<double>(qp.product_work());
-}
-
-bool Regularised::is_affordable(const Qp& qp, const FactorCost& cost) {
-  return cost.flops <= flop_limit(qp) && fits_in_memory(cost.bytes);
-}
 
 Count Regularised::patience() const { return kPatience; }
 

@@ -15,10 +15,6 @@ class Regularised : public Subspace {
  protected:
   Regularised(const Qp& qp, double delta) : qp_(qp), delta_(delta) {}
 
-  // The most flops that one factorisation may take. Past that, CG is the better choice.
-  static double flop_limit(const Qp& qp);
-  static bool is_affordable(const Qp& qp, const FactorCost& cost);
-
   // Returns the number of pivots that the rule replaced.
   virtual Index factorise(PivotRule rule) = 0;
   virtual void solve(const Vector& side, Vector& d) = 0;

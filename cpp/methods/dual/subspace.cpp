@@ -9,6 +9,27 @@ constexpr Index kFewVariables = 64;
 // Updates suit that, up to this many variables.
 constexpr Index kMostVariablesIfTall = 300;
 
+// For a dense P, where a constraint that joins the factor costs a solve with P. Half the
+// inequalities are taken to join, against ten faces that are factorised anew.
+bool updates_are_cheaper(const Qp& qp) {
+  constexpr double kFaces = 10;
+  constexpr double kSlowness = 4;  // of a flop in a solve, beside one in a factorisation
+  double joining = 0, order = qp.n, faces = 1;
+  for (Index k = 0; k < qp.constraints(); ++k) {
+    if (qp.lower[k] == -kInf && qp.upper[k] == kInf) continue;
+    const double share = qp.lower[k] == qp.upper[k] ? 1 : 0.5;
+    if (share < 1) faces = kFaces;
+    joining += share;
+    order += k < qp.m ? share : -share / 2;
+  }
+  return kSlowness * joining * 2 * qp.n * qp.n < faces * order * order * order / 3;
+}
+
+bool suits_updates(const Qp& qp) {
+  if (qp.n <= (qp.m > qp.n ? kMostVariablesIfTall : kFewVariables)) return true;
+  return qp.P.is_dense() && updates_are_cheaper(qp);
+}
+
 // H has about a unit diagonal, so the slope is Jacobi's approximation of Newton's direction.
 class Unfactorised final : public Subspace {
  public:
@@ -24,10 +45,11 @@ class Unfactorised final : public Subspace {
 }  // namespace
 
 std::unique_ptr<Subspace> choose_subspace(Qp& qp, int threads, Watch& watch) {
-  if (qp.n <= (qp.m > qp.n ? kMostVariablesIfTall : kFewVariables))
-    return updated_factor(qp, watch);
+  if (suits_updates(qp)) return updated_factor(qp, watch);
   std::unique_ptr<Subspace> subspace;
-  if (qp.is_separable) subspace = normal_equations(qp, threads, watch);
+  if (qp.is_separable && qp.A.is_dense() && qp.m <= qp.n) {
+    subspace = normal_equations(qp, threads, watch);
+  }
   if (!subspace) subspace = reduced_kkt(qp, threads, watch);
   if (!subspace) subspace = std::make_unique<Unfactorised>();
   return subspace;

@@ -30,7 +30,7 @@ class Subspace {
 std::unique_ptr<Subspace> updated_factor(Qp& qp, Watch& watch);
 
 // These two factorise each face anew, and are null if that would cost too much. The normal
-// equations need a diagonal P.
+// equations need a diagonal P and a dense A.
 std::unique_ptr<Subspace> normal_equations(const Qp& qp, int threads, Watch& watch);
 std::unique_ptr<Subspace> reduced_kkt(const Qp& qp, int threads, Watch& watch);
 
