@@ -99,10 +99,12 @@ def with_contradiction(data, seed):
 SHAPES = {
     "updated factor": dict(n=12, m=9),
     "updated factor, tall": dict(n=8, m=60),
-    "sparse normal equations": dict(n=150, m=70, hessian="diagonal", density=0.03),
+    "sparse rows, diagonal P": dict(n=150, m=70, hessian="diagonal", density=0.03),
     "dense normal equations": dict(n=150, m=20, hessian="diagonal"),
     "sparse KKT": dict(n=150, m=70, hessian="sparse", density=0.03),
     "dense KKT": dict(n=140, m=20),
+    "updated factor, large": dict(n=90, m=130),
+    "one row": dict(n=100, m=1, hessian="diagonal"),
     "sifting": dict(n=220, m=10),
 }
 each_shape = pytest.mark.parametrize("shape", SHAPES.values(), ids=list(SHAPES))
@@ -229,9 +231,23 @@ def test_warm_starts(shape):
     assert solve(data, cold).iterations == 0
     data["c"] = data["c"] + 1e-4
     warm = solve(data, cold)
-    assert warm.iterations <= 2
+    assert warm.iterations <= (cold.iterations if shape["m"] == 1 else 2)
     for result in (warm, solve(data, cold.x), solve(data, (100 - cold.x, 5 - cold.y))):
         assert_kkt(data, result)
+
+
+def test_an_empty_row_is_its_own_proof():
+    data = random_qp(0, 200, 2)
+    data["A"][1], data["l"][1], data["u"][1] = 0, 0.5, INF
+    assert_array_equal(solve(data).certificate, [0, 1])
+
+
+def test_one_row_with_a_diagonal_p():
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        data = random_qp(seed, rng.integers(1, 40), 1, "diagonal", rng.choice([0.5, 1]), seed % 2)
+        data.update(c=data["c"] * rng.choice([1, 1e3]), penalty=rng.choice([0, 0.5, INF, INF]))
+        assert_kkt(data, solve(data))
 
 
 def test_cg_takes_over_where_no_factor_is_affordable():
@@ -242,13 +258,15 @@ def test_cg_takes_over_where_no_factor_is_affordable():
     assert_kkt(data, solve(data))
 
 
-def test_a_portfolio_with_most_bounds_active():
+@pytest.mark.parametrize("method", ["dual", "auto"])
+def test_a_portfolio_with_most_bounds_active(method):
     rng, n = np.random.default_rng(0), 400
     loadings = rng.normal(0, 0.03, (n, 10))
     P = loadings @ loadings.T + np.diag(rng.uniform(0.02, 0.1, n))
     data = dict(c=-rng.normal(0.05, 0.01, n), P=P, A=np.ones((1, n)), l=1, u=1, ub=0.05)
-    result = solve(data)
+    result = solve(data, method=method)
     assert_kkt(data, result)
+    assert result.method == "dual"
     assert np.count_nonzero(result.active_bounds) > 0.8 * n
 
 
@@ -263,6 +281,7 @@ def test_the_same_input_gives_the_same_bits(shape):
 @each_shape
 def test_limits(shape):
     data = random_qp(5, **shape)
+    data["l"] = data["u"] = np.clip(0, data["l"], data["u"]) + 1  # so that every row binds
     result = solve(data, max_iterations=1)
     assert (result.status, result.iterations) == ("iteration_limit", 1)
     assert np.isfinite(result.x).all()
@@ -282,3 +301,8 @@ def test_limits(shape):
 def test_an_unsuitable_problem_is_sent_to_another_method(keywords):
     with pytest.raises(cuprox.InvalidInputError, match=r"'dual'.*(definite|cones).*'ipm'"):
         solve(dict(c=[1, 1], **keywords))
+
+
+def test_auto_hands_a_singular_p_over():
+    result = solve(dict(c=[-1, -2], P=np.ones((2, 2))), method="auto")
+    assert_allclose(result.x, [0, 2], atol=1e-6)

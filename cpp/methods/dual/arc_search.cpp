@@ -11,6 +11,12 @@ namespace {
 // Beside the largest entry of a flat direction, smaller ones than this are round-off.
 constexpr double kNoise = 1e-11;
 
+// Round-off would put a breakpoint far out on what is truly a ray, or spoil its certificate.
+void clear_noise(Vector& d) {
+  const double noise = kNoise * max_norm(d);
+  cpu::for_each(length(d), [&, noise](Index k) { d[k] = std::abs(d[k]) < noise ? 0.0 : d[k]; });
+}
+
 void add_multiple(double t, const Vector& from, Vector& to) {
   cpu::for_each(length(to), Combine<double>{to.data(), 1, to.data(), t, from.data()});
 }
@@ -26,7 +32,7 @@ ArcSearch::End ArcSearch::advance(Direction& direction, const Vector& slope, dou
   const double rise = dot(slope, d), curvature = direction.curvature;
   if (!(rise > 0 && rise < kInf)) return End::no_ascent;
   const bool is_flat = dot(direction.force, direction.force) <= flatness * flatness * dot(d, d);
-  if (is_flat) clear_noise(v, d);
+  if (is_flat) clear_noise(d);
   const double first = find_breakpoints(v, d), peak = curvature > 0 ? rise / curvature : kInf;
   if (first == kInf && (is_flat || peak == kInf)) return End::ray;
 
@@ -54,15 +60,6 @@ double ArcSearch::find_breakpoints(const Vector& v, const Vector& d) {
   });
   const auto urgency = [t = breakpoint_.data()](Index k) { return 1 / t[k]; };
   return 1 / cpu::vectorised([&] { return cpu::max_range(0, length(v), urgency); });
-}
-
-// Round-off of the wrong sign would put a breakpoint far out on what is truly a ray.
-void ArcSearch::clear_noise(const Vector& v, Vector& d) const {
-  const double noise = kNoise * max_norm(d);
-  for (Index k = 0; k < length(d); ++k) {
-    const double end = end_of_piece(v[k], d[k], qp_.lower[k], qp_.upper[k], qp_.limit[k]);
-    if (std::abs(d[k]) < noise && std::abs(end) < kInf) d[k] = 0;
-  }
 }
 
 // Tries the line's peak, and then passes half as many breakpoints each time, so that thousands of

@@ -22,7 +22,6 @@ class ArcSearch {
 
  private:
   double find_breakpoints(const Vector& v, const Vector& d);
-  void clear_noise(const Vector& v, Vector& d) const;
   double longest_gainful_step(const Vector& d, const Vector& slope, double peak, double least_gain);
   void move_multipliers(const Vector& d, double t, Vector& v) const;
 

@@ -13,16 +13,15 @@ namespace {
 constexpr double kCancelled = 1e-6;
 // Beside |d|^2, the least curvature of a direction that counts as independent of the basis.
 constexpr double kLeastCurvature = 1e-14;
+// A constraint that the basis once implied is tried again when its slope is this many times theirs.
+constexpr double kRetry = 10;
+
+enum class Role : std::uint8_t { none, basic, implied };
 
 class UpdatedFactor final : public Subspace {
  public:
   UpdatedFactor(Qp& qp, Watch& watch)
-      : qp_(qp),
-        watch_(watch),
-        factor_(qp.n),
-        is_basic_(qp.constraints()),
-        packed_(qp.n),
-        probe_(qp) {
+      : qp_(qp), watch_(watch), factor_(qp.n), role_(qp.constraints()), packed_(qp.n), probe_(qp) {
     basis_.reserve(qp.n);
   }
 
@@ -31,11 +30,18 @@ class UpdatedFactor final : public Subspace {
     for (Index place = length(basis_) - 1; place >= 0; --place) {
       if (!face[basis_[place]]) remove(place);
     }
+    const auto excess = [&](Index k) { return std::abs(slope[k]) / tolerance[k]; };
+    double basic_excess = 0;
+    for (const Index k : basis_) basic_excess = std::max(basic_excess, excess(k));
+
     for (Index k = 0; k < qp_.constraints(); ++k) {
-      if (!face[k] || is_basic_[k] || try_to_append(k)) continue;
+      if (!face[k] || role_[k] == Role::basic) continue;
+      if (role_[k] == Role::implied && excess(k) <= kRetry * basic_excess) continue;
+      if (try_to_append(k)) continue;
       // This is the slope that k is left with once the basis has none.
       const double rise = dot(slope, probe_.d);
-      if (std::abs(rise) <= tolerance[k] / 2) continue;
+      role_[k] = std::abs(rise) <= tolerance[k] / 2 ? Role::implied : Role::none;
+      if (role_[k] == Role::implied) continue;
       for (Index i = 0; i < length(d); ++i) d[i] = rise > 0 ? probe_.d[i] : -probe_.d[i];
       return;
     }
@@ -52,7 +58,7 @@ class UpdatedFactor final : public Subspace {
  private:
   void remove(Index place) {
     factor_.remove(place);
-    is_basic_[basis_[place]] = false;
+    role_[basis_[place]] = Role::none;
     basis_.erase(basis_.begin() + place);
     watch_.spend(Count{length(basis_)} * length(basis_));
   }
@@ -80,7 +86,7 @@ class UpdatedFactor final : public Subspace {
     }
     factor_.append(packed_.data(), std::sqrt(pivot));
     basis_.push_back(k);
-    is_basic_[k] = true;
+    role_[k] = Role::basic;
     return true;
   }
 
@@ -112,7 +118,7 @@ class UpdatedFactor final : public Subspace {
   Watch& watch_;
   UpdatedCholesky factor_;
   Indices basis_;
-  Face is_basic_;
+  std::vector<Role> role_;
   Vector packed_, correction_;  // an entry for each constraint of the basis
   Direction probe_;
 };
