@@ -281,7 +281,8 @@ def test_the_same_input_gives_the_same_bits(shape):
 @each_shape
 def test_limits(shape):
     data = random_qp(5, **shape)
-    data["l"] = data["u"] = np.clip(0, data["l"], data["u"]) + 1  # so that every row binds
+    data["l"][0] = data["u"][0] = (data["A"] @ solve(data).x)[0]
+    data["c"] = -data["c"]  # so that at least this row takes some work
     result = solve(data, max_iterations=1)
     assert (result.status, result.iterations) == ("iteration_limit", 1)
     assert np.isfinite(result.x).all()
