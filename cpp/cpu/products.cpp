@@ -27,6 +27,10 @@ double dot(const double* x, const double* y, Index size) {
   return cpu::vectorised([=] { return cpu::sum_range(0, size, Dot<double>{x, y}).of[0]; });
 }
 
+void add_multiple(Vector& to, double factor, const Vector& from) {
+  cpu::for_each(length(to), Combine<double>{to.data(), 1, to.data(), factor, from.data()});
+}
+
 double max_norm(const double* x, Index size) {
   // Without their signs, doubles are ordered as their bits are, and NaN is the largest.
   const std::int64_t largest = cpu::vectorised([=] {

@@ -8,6 +8,9 @@ namespace cuprox {
 double dot(const double* x, const double* y, Index size);
 inline double dot(const Vector& x, const Vector& y) { return dot(x.data(), y.data(), length(x)); }
 
+// to += factor from
+void add_multiple(Vector& to, double factor, const Vector& from);
+
 // The largest |x_i|, or NaN if there is one.
 double max_norm(const double* x, Index size);
 inline double max_norm(const Vector& x) { return max_norm(x.data(), length(x)); }

@@ -15,28 +15,35 @@ class Inspector {
   Inspector(Referee& referee, double cost, Count first)
       : referee_(referee), cost_(cost), began_(referee.iterations()), next_(first) {}
 
-  // If a check is due, offers point(), and perhaps the rays of move(), the last step's change.
+  // Offers point() if a check is due, and returns whether one was.
+  template <class GetPoint>
+  bool inspect(const GetPoint& point) {
+    if (taken() < next_ && referee_.iterations_left() > 0) return false;
+    error_ = referee_.offer_point(point());
+    const double stretch = std::clamp(std::log10(error_ / referee_.tolerance()), 0.7, 3.0);
+    next_ = taken() + 1 + static_cast<Count>(stretch * std::sqrt(2 * cost_ * double(taken())));
+    return true;
+  }
+
+  // The same, and perhaps the rays of move(), the last step's change. Rays cost as much to test as
+  // points, and matter only where the error has stopped falling.
   template <class GetPoint, class GetMove>
   void inspect(const GetPoint& point, const GetMove& move) {
-    const Count taken = referee_.iterations() - began_;
-    if (taken < next_ && referee_.iterations_left() > 0) return;
-    const double error = referee_.offer_point(point());
-    const double stretch = std::clamp(std::log10(error / referee_.tolerance()), 0.7, 3.0);
-    next_ = taken + 1 + static_cast<Count>(stretch * std::sqrt(2 * cost_ * double(taken)));
-
-    // Rays cost as much to test as points, and matter only where the error has stopped falling.
-    if (error > least_error_ / 2 && taken >= next_rays_) {
-      next_rays_ = taken + taken / 4;
+    if (!inspect(point)) return;
+    if (error_ > least_error_ / 2 && taken() >= next_rays_) {
+      next_rays_ = taken() + taken() / 4;
       referee_.offer_rays(move());
     }
-    least_error_ = std::min(least_error_, error);
+    least_error_ = std::min(least_error_, error_);
   }
 
  private:
+  Count taken() const { return referee_.iterations() - began_; }
+
   Referee& referee_;
   double cost_;
   Count began_, next_, next_rays_ = 0;
-  double least_error_ = kInf;
+  double error_ = kInf, least_error_ = kInf;
 };
 
 }  // namespace cuprox

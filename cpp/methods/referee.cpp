@@ -32,6 +32,7 @@ Referee::Referee(const Problem& problem, const Settings& settings, Watch& watch,
 
 void Referee::begin_attempt(const Attempt& attempt) {
   attempt_ = attempt;
+  last_residuals_ = {};
   record_ = {iterations_, iterations_};
   enter(Phase::setup);
 }
@@ -56,6 +57,7 @@ double Referee::offer_point(const Point& point) {
   }
   trial_.x.resize(problem_.n());  // drops the elastic variables
   test_.assess(trial_);
+  last_residuals_ = trial_.strict;
   const double error = trial_.error();
   const Progress progress{iterations_, users_objective(problem_, trial_.objective),
                           trial_.residuals, watch_.seconds()};

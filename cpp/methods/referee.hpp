@@ -54,6 +54,7 @@ class Referee {
   bool wants_method_to_stop() const;
   // Returns the point's error, and accepts the point if that is within the tolerance.
   double offer_point(const Point& point);
+  const Residuals& last_residuals() const { return last_residuals_; }  // the strict ones
   void offer_farkas(const Vector& y);
   void offer_ray(const Vector& d);
   void offer_rays(const Point& both) {
@@ -89,6 +90,7 @@ class Referee {
   std::optional<Status> status_;
   Count iterations_ = 0;
   Candidate trial_, best_;
+  Residuals last_residuals_;
   bool has_best_ = false;
   std::optional<Vector> certificate_;
   Conflict conflict_;

@@ -136,10 +136,10 @@ ScaledProblem::ScaledProblem(const Problem& original, Scaling factors, double co
   }
 }
 
-ScaledProblem equilibrated(const Problem& p, int geometric_passes, int ruiz_passes, Watch& watch) {
+ScaledProblem equilibrated(const Problem& p, int ruiz_passes, Watch& watch) {
   const Vector curvature = diagonal_of(p.P);
   const double largest = max_norm(curvature);
-  Scaling s = geometric_scaling(p, geometric_passes, watch);
+  Scaling s = geometric_scaling(p, 0, watch);
   ruiz(p, largest > 0 ? 1 / largest : 0, ruiz_passes, s, watch);
   double size = 0;
   for (Index j = 0; j < p.n(); ++j)

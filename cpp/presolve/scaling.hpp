@@ -35,7 +35,7 @@ struct ScaledProblem : Problem {
 };
 
 // Ruiz scaling, with the objective brought to the size of the rows.
-ScaledProblem equilibrated(const Problem& problem, int geometric_passes, int ruiz_passes,
+ScaledProblem equilibrated(const Problem& problem, int ruiz_passes,
                            Watch& watch);
 
 }  // namespace cuprox

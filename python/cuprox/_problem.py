@@ -23,7 +23,7 @@ from ._errors import InvalidInputError
 from ._result import SolveResult
 from ._run import WarmStart, run
 from ._settings import Params
-from .cones import SecondOrder
+from .cones import PSD, SecondOrder
 
 Matrix: TypeAlias = "FloatArray | sp.csr_array[np.float64]"
 
@@ -220,6 +220,8 @@ def _as_cones(cones: Any) -> tuple[SecondOrder, ...]:
         return ()
     listed = tuple(cones) if isinstance(cones, Iterable) else (cones,)
     for position, cone in enumerate(listed):
+        if isinstance(cone, PSD):
+            raise InvalidInputError(f"cones[{position}] is {cone!r}, which no method supports")
         if not isinstance(cone, SecondOrder):
             raise InvalidInputError(f"cones[{position}] is {cone!r}, not a cone of cuprox.cones")
     return listed

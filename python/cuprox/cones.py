@@ -7,7 +7,7 @@ import numbers
 
 from ._errors import InvalidInputError
 
-__all__ = ["SecondOrder"]
+__all__ = ["PSD", "SecondOrder"]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -21,3 +21,10 @@ class SecondOrder:
             raise InvalidInputError(
                 f"SecondOrder needs a whole number of rows from 1, not {self.k!r}"
             )
+
+
+@dataclasses.dataclass(frozen=True)
+class PSD:
+    """A positive semidefinite matrix of order `n`. No method takes it: `Problem` refuses it."""
+
+    n: int

@@ -26,7 +26,7 @@ void run_in(const Problem& original, const Settings& settings, const Point* star
             Referee& referee) {
   Watch& watch = referee.watch();
   const cpu::Backend<T> backend(settings.threads);
-  const ScaledProblem problem = equilibrated(original, TUNE(AGEO, 0), TUNE(ARUIZ, 10), watch);
+  const ScaledProblem problem = equilibrated(original, TUNE(ARUIZ, 10), watch);
   const bool is_diagonal = admm::has_diagonal_system(problem);
   const LinearStep kind =
       settings.linear_step.value_or(is_diagonal ? LinearStep::diagonal : LinearStep::sparse);

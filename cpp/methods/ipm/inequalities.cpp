@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "cpu/loops.hpp"
-#include "kernels/projections.hpp"
+#include "cpu/products.hpp"
 
 namespace cuprox::ipm {
 namespace {
@@ -16,6 +16,13 @@ double steepest_fall(const double* v, const double* d, Index size) {
 }
 
 }  // namespace
+
+void advance(Variables& point, const Variables& direction, StepLengths steps) {
+  add_multiple(point.x, steps.primal, direction.x);
+  add_multiple(point.t, steps.primal, direction.t);
+  add_multiple(point.y, steps.dual, direction.y);
+  add_multiple(point.z, steps.dual, direction.z);
+}
 
 Inequalities::Inequalities(const Problem& p) {
   const auto add = [&](Index k, double side, double value) {

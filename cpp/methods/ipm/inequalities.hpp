@@ -19,6 +19,10 @@ struct StepLengths {
   double primal, dual;
 };
 
+void advance(Variables& point, const Variables& direction, StepLengths steps);
+
+constexpr double kHeld = 1e100;  // on the KKT system's diagonal, this holds an unknown at zero
+
 struct Inequalities {
   explicit Inequalities(const Problem& problem);
 

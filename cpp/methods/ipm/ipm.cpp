@@ -1,146 +1,155 @@
-// Mehrotra's predictor-corrector method, with Gondzio's centrality correctors.
+// Mehrotra's predictor-corrector method (1992), with Gondzio's centrality correctors (1996).
 #include <algorithm>
 #include <cmath>
 
 #include "/root/dev/tune.hpp"
 #include "base/errors.hpp"
-#include "cpu/loops.hpp"
 #include "cpu/products.hpp"
 #include "methods/ipm/newton.hpp"
+#include "methods/ipm/start.hpp"
 #include "methods/methods.hpp"
 
 namespace cuprox {
 namespace ipm {
 namespace {
 
+constexpr int kMostIterations = 300;
+constexpr int kPatience = 15;  // iterations in which no residual reaches a new low
+constexpr int kRuizPasses = 3;
+
+constexpr double kLeastCentring = 1e-6;
+constexpr double kShortStep = 0.3;    // earns more correctors
+constexpr double kGoodStep = 0.9;     // needs none
+constexpr double kUselessStep = 1e-3;
+
+double shorter(StepLengths steps) { return std::min(steps.primal, steps.dual); }
+
 StepLengths capped(StepLengths steps, double share = 1) {
   return {std::min(1.0, share * steps.primal), std::min(1.0, share * steps.dual)};
 }
 
-void advance(Variables& point, const Variables& direction, StepLengths steps) {
-  const auto add = [](Vector& v, double step, const Vector& d) {
-    cpu::for_each(length(v), Combine<double>{v.data(), 1, v.data(), step, d.data()});
-  };
-  add(point.x, steps.primal, direction.x);
-  add(point.t, steps.primal, direction.t);
-  add(point.y, steps.dual, direction.y);
-  add(point.z, steps.dual, direction.z);
+// A corrector costs one more solve, so it pays where a factorisation costs many.
+int correctors_for(const Problem& problem, const FactorCost& cost) {
+  const double solves = cost.flops / (cost.entries + 8.0 * (problem.n() + problem.m()) + 1);
+  return (solves > TUNE(G1, 15)) + (solves > 80) + (solves > 300);
 }
 
-void iterate(const ScaledProblem& problem, const KktPattern& pattern, KktSystem& system,
-             double tolerance, Referee& referee) {
-  const Inequalities in(problem);
-  Newton newton(problem, in, pattern, system, tolerance, referee.watch());
-  Variables point = newton.starting_point(), direction = point, trial = point;
-  const FactorCost cost = system.cost();
-  const double ratio = cost.flops / (cost.entries + TUNE(VEC, 8) * (problem.n() + problem.m()) + 1);
-  const int correctors = in.bounds == 0 ? 0
-                                        : int(TUNE(G0, 0)) + (ratio > TUNE(G1, 20)) +
-                                              (ratio > TUNE(G2, 80)) + (ratio > TUNE(G3, 300));
-  if (TUNE(LOG, 0))
-    printf("n %d m %d L %.0f flops %.2e correctors %d\n", problem.n(), problem.m(), cost.entries,
-           cost.flops, correctors);
-  const bool same_steps =
-      (problem.is_quadratic() && TUNE(SAMEQ, 0)) || (!in.cones.empty() && TUNE(SAMEC, 1));
-  const auto longest = [&](const Variables& d) {
-    StepLengths steps = in.steps_to_boundary(point, d);
-    if (same_steps) steps.primal = steps.dual = std::min(steps.primal, steps.dual);
-    return steps;
-  };
-  const auto unscaled = [&](const Variables& v) { return problem.unscale({v.x, v.y}); };
-  referee.enter(Phase::iterate);
-  Residuals least{kInf, kInf, kInf};
-  int since = 0;
-  for (int k = 0; k < 200; ++k) {
-    const Residuals sizes = newton.linearise(point);
-    const double error = std::max({sizes.primal, sizes.dual, sizes.gap});
-    if (!(sizes.primal + sizes.dual + sizes.gap < kInf)) return;
-    if (k > 0 && (sizes.gap < TUNE(NEAR, 5) * tolerance || k % 5 == 0 ||
-                  referee.iterations_left() <= 0 || ratio > 300)) {
-      const double r = referee.offer_point(unscaled(point));
-      if (TUNE(LOG, 0)) printf("      check %.1e\n", r);
+class InteriorPoint {
+ public:
+  InteriorPoint(const ScaledProblem& problem, const KktPattern& pattern, KktSystem& system,
+                double tolerance, Referee& referee)
+      : problem_(problem),
+        tolerance_(tolerance),
+        referee_(referee),
+        inequalities_(problem),
+        newton_(problem, inequalities_, pattern, system, tolerance, referee.watch()),
+        correctors_(correctors_for(problem, system.cost())),
+        point_(starting_point(problem, inequalities_, pattern.products, system, referee.watch())),
+        direction_(point_),
+        trial_(point_) {}
+
+  void run() {
+    referee_.enter(Phase::iterate);
+    for (int k = 0; k < kMostIterations && report(k, newton_.linearise(point_)); ++k) {
+      referee_.enter(Phase::factorise);
+      newton_.factorise();
+      referee_.enter(Phase::iterate);
+
+      // The predictor shows how far mu can fall, and so how much centring is needed.
+      newton_.aim_at_zero();
+      newton_.solve(trial_);
+      const double mu = newton_.mu();
+      const double predicted = inequalities_.mean_complementarity(point_, trial_, capped(steps_along(trial_)));
+      const double sigma = mu > 0 ? std::clamp(std::pow(predicted / mu, TUNE(SIGP, 3)), kLeastCentring, 1.0) : 0;
+
+      newton_.aim_at_centre(sigma * mu, trial_);
+      newton_.solve_accurately(direction_);
+      const StepLengths steps = stop_short(correct_outliers(sigma * mu), sigma);
+
+      referee_.count_iteration(0);
+      const bool is_finite = max_norm(direction_.x) + max_norm(direction_.y) + max_norm(direction_.z) < kInf;
+      if (is_finite) advance(point_, direction_, steps);
+      const bool is_stuck = !is_finite || steps.primal + steps.dual < kUselessStep;
+      if (is_stuck && !newton_.regularise_more()) return;
     }
-    if (error < 1e-16) return;
-    ++since;
-    for (auto part : {&Residuals::primal, &Residuals::dual, &Residuals::gap}) {
-      if (sizes.*part < 0.8 * least.*part && least.*part > 1e-3 * error) since = 0;
-      if (sizes.*part < 0.8 * least.*part) least.*part = sizes.*part;
-    }
-    if (since > TUNE(STALL, 15)) return;
-    if (since >= 1 || (k >= 20 && k % 4 == 0)) {
-      referee.offer_rays(unscaled(direction));
-      referee.offer_rays(unscaled(point));
-    }
-    if (referee.wants_method_to_stop()) return;
-    {
-      const InPhase phase(referee, Phase::factorise);
-      newton.factorise();
-    }
-    newton.aim_at_zero();
-    newton.solve(trial);
-    if (TUNE(REFP, 0)) newton.refine(trial);
-    const StepLengths affine = capped(longest(trial));
-    const double mu = newton.mu();
-    double sigma = mu > 0 ? std::clamp(std::pow(in.mean_complementarity(point, trial, affine) / mu,
-                                                TUNE(SIGP, 3)),
-                                       TUNE(SIGMIN, 1e-6), 1.0)
-                          : 0;
-    if (sizes.gap > 0)
-      sigma = std::clamp(TUNE(LAG, 0) * std::max(sizes.primal, sizes.dual) / sizes.gap, sigma,
-                         std::max(sigma, TUNE(LAGMAX, 0.5)));
-    const double shortest = std::min(affine.primal, affine.dual);
-    newton.aim_at_centre(
-        sigma * mu, trial,
-        shortest < TUNE(DAMP, 0.1) ? std::pow(shortest / TUNE(DAMP, 0.1), TUNE(DAMPP, 1)) : 1);
-    newton.solve(direction);
-    newton.refine(direction);
-    StepLengths steps = longest(direction);
-    for (int c = 0; (c < correctors || (c < correctors + TUNE(XC, 2) && std::min(steps.primal, steps.dual) < TUNE(SHORT, 0.3))) && std::min(steps.primal, steps.dual) < TUNE(GOOD, 0.9); ++c) {
-      const StepLengths now = capped(steps);
-      newton.aim_at_outliers(sigma * mu, direction,
-                             capped({TUNE(GA, 1.2) * now.primal + TUNE(GB, 0.2),
-                                     TUNE(GA, 1.2) * now.dual + TUNE(GB, 0.2)}));
-      newton.solve(trial);
-      newton.refine(trial);
-      const StepLengths full = longest(trial), next = capped(full);
-      if (!(next.primal * next.dual > 1.01 * now.primal * now.dual)) break;
-      std::swap(direction, trial);
-      steps = full;
-      if (next.primal + next.dual < now.primal + now.dual + TUNE(GAIN, 0.05)) break;
-    }
-    const double reach = std::min({1.0, steps.primal, steps.dual});
-    const double share = in.cones.empty() ? 1 - std::clamp(TUNE(BACK, 0.1) * (1 - reach + sigma),
-                                                           TUNE(BMIN, 1e-4), TUNE(BMAX, 0.05))
-                                          : TUNE(CSHARE, 0.99);
-    steps = capped(steps, share);
-    if (TUNE(LOG, 0))
-      printf("   affine %.2f %.2f sigma %.1e steps %.3f %.3f\n", affine.primal, affine.dual, sigma,
-             steps.primal, steps.dual);
-    referee.count_iteration(0);
-    const bool finite =
-        max_norm(direction.x) + max_norm(direction.y) + max_norm(direction.z) < kInf;
-    if (finite) advance(point, direction, steps);
-    if ((!finite || steps.primal + steps.dual < TUNE(TINYSTEP, 1e-3)) && !newton.regularise_more())
-      return;
   }
-}
+
+ private:
+  StepLengths steps_along(const Variables& direction) const {
+    const StepLengths steps = inequalities_.steps_to_boundary(point_, direction);
+    return inequalities_.cones.empty() || !TUNE(SAMEC, 1) ? steps : StepLengths{shorter(steps), shorter(steps)};
+  }
+
+  // Improves the direction for as long as its steps to the boundary grow, and returns those.
+  StepLengths correct_outliers(double target) {
+    constexpr int kMoreIfShort = 2;
+    StepLengths steps = steps_along(direction_);
+    for (int tried = 0; inequalities_.bounds > 0 && shorter(steps) < kGoodStep; ++tried) {
+      if (tried >= correctors_ + (shorter(steps) < kShortStep ? kMoreIfShort : 0)) break;
+      const StepLengths now = capped(steps);
+      newton_.aim_at_outliers(target, direction_, capped({1.2 * now.primal + 0.2, 1.2 * now.dual + 0.2}));
+      newton_.solve_accurately(trial_);
+      const StepLengths whole = steps_along(trial_), next = capped(whole);
+      if (!(next.primal * next.dual > 1.01 * now.primal * now.dual)) break;
+      std::swap(direction_, trial_);
+      steps = whole;
+    }
+    return steps;
+  }
+
+  // The steps to take. They go the closer to the boundary, the better the direction has turned out.
+  StepLengths stop_short(StepLengths to_boundary, double sigma) {
+    const double doubt = 1 - shorter(capped(to_boundary)) + sigma;
+    const double least = inequalities_.cones.empty() ? 1e-4 : TUNE(CBACK, 1e-2);
+    const StepLengths steps = capped(to_boundary, 1 - std::clamp(TUNE(BACK, 0.02) * doubt, least, 0.02));
+    return newton_.bears_unequal_steps(direction_, steps) ? steps : StepLengths{shorter(steps), shorter(steps)};
+  }
+
+  // Shows the referee what is worth showing. Returns whether to go on.
+  bool report(int k, const Residuals& sizes) {
+    constexpr double kRoundOff = 1e-16;
+    if (!(sizes.primal + sizes.dual + sizes.gap < kInf)) return false;
+    ++idle_;
+    for (auto part : {&Residuals::primal, &Residuals::dual, &Residuals::gap}) {
+      if (!(sizes.*part < 0.8 * least_.*part)) continue;
+      if (least_.*part > 1e-4 * tolerance_) idle_ = 0;
+      least_.*part = sizes.*part;
+    }
+    const bool is_last = idle_ > kPatience || sizes.primal + sizes.dual + sizes.gap < kRoundOff || referee_.iterations_left() <= 0;
+    const bool is_near = sizes.gap < 5 * tolerance_;
+    const bool is_routine = k > 0 && (k % 6 == 0 || correctors_ > 1);
+    if (is_last || is_near || is_routine) referee_.offer_point(problem_.unscale({point_.x, point_.y}));
+    if (idle_ > 1 || (k >= 30 && k % 4 == 0)) {
+      referee_.offer_rays(problem_.unscale({direction_.x, direction_.y}));
+      referee_.offer_rays(problem_.unscale({point_.x, point_.y}));
+    }
+    return !is_last && !referee_.wants_method_to_stop();
+  }
+
+  const ScaledProblem& problem_;
+  double tolerance_;
+  Referee& referee_;
+  Inequalities inequalities_;
+  Newton newton_;
+  int correctors_;
+  Variables point_, direction_, trial_;
+  Residuals least_{kInf, kInf, kInf};
+  int idle_ = 0;
+};
 
 }  // namespace
 }  // namespace ipm
 
-void run_ipm(const Problem& problem, const Settings& settings, double flop_limit,
-             Referee& referee) {
+void run_ipm(const Problem& problem, const Settings& settings, double flop_limit, Referee& referee) {
   Watch& watch = referee.watch();
-  const ScaledProblem scaled = equilibrated(problem, TUNE(IGEO, 0), TUNE(IRUIZ, 10), watch);
+  const ScaledProblem scaled = equilibrated(problem, ipm::kRuizPasses, watch);
   const CachedProducts products(scaled.P, scaled.A, settings.threads, watch);
   const KktPattern pattern{scaled.P, scaled.A, scaled.cones, products};
   const auto system = cheapest_kkt(pattern, settings.threads, watch, flop_limit);
   if (!system) {
-    throw Unsuitable(
-        "the method 'ipm' needs a factorisation too large for this machine's memory; 'pdhg' and "
-        "'admm' need none");
+    throw Unsuitable("the method 'ipm' needs a factorisation too large for this machine's memory; 'pdhg' and 'admm' need none");
   }
-  ipm::iterate(scaled, pattern, *system, settings.tolerance, referee);
+  ipm::InteriorPoint(scaled, pattern, *system, settings.tolerance, referee).run();
 }
 
 }  // namespace cuprox

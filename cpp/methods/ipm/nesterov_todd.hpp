@@ -28,9 +28,9 @@ struct NesterovTodd {
   void split_square(double* plus, double* minus) const;
 
   // The linearised condition lambda o (W dz + inverse(W) dt) = r is dt + W^2 dz = shift. Here
-  // r = target e - lambda o lambda - weight (inverse(W) dt) o (W dz), for the predictor's dt and dz.
+  // r = target e - lambda o lambda - (inverse(W) dt) o (W dz), for the predictor's dt and dz.
   // `scratch` has twice the size.
-  void shift(double target, double weight, const double* dt, const double* dz, double* shift,
+  void shift(double target, const double* dt, const double* dz, double* shift,
              double* scratch) const;
 
   // v <- W v, or inverse(W) v

@@ -11,7 +11,10 @@
 namespace cuprox::ipm {
 namespace {
 
-constexpr double kHuge = 1e100;  // on the diagonal, it holds that unknown at zero
+// Of the geometric mean of rho and delta. It falls when it keeps a direction from being accurate,
+// and rises when round-off has spoilt one.
+constexpr double kFirstRegularisation = 1e-10, kLeastRegularisation = 1e-15, kMostRegularisation = 1e-3;
+constexpr double kConeRoundOff = 1e-14;  // of eta^2: what cancels in a cone's least eigenvalue
 
 double mean_size(const Vector& v) {
   const auto size = [p = v.data()](Index k) { return Sums<1>{{std::abs(p[k])}}; };
@@ -31,12 +34,12 @@ Newton::Newton(const ScaledProblem& problem, const Inequalities& inequalities,
       watch_(watch),
       n_(problem.n()),
       m_(problem.m()),
-      regularisation_(TUNE(REG, 1e-10)) {
+      regularisation_(kFirstRegularisation) {
   for (Vector* v : {&values_, &multipliers_, &residuals_, &scales_, &sides_, &solution_, &weights_,
                     &sums_, &exact_.diagonal}) {
     v->resize(n_ + m_);
   }
-  for (Vector* v : {&slack_residuals_, &theta_, &shift_, &last_shift_}) v->resize(in_.size());
+  for (Vector* v : {&slack_residuals_, &theta_, &shift_}) v->resize(in_.size());
   scratch_.resize(n_);
   const Index cone_rows = in_.size() - in_.bounds;
   exact_.u = exact_.w = Vector(cone_rows);
@@ -52,84 +55,8 @@ Newton::Newton(const ScaledProblem& problem, const Inequalities& inequalities,
     scales_[j] = 1 / (std::min(problem.cost * s.column[j], 1.0) + std::abs(problem.c[j]));
   for (Index i = 0; i < m_; ++i) {
     const double bound = std::min(std::abs(problem.l[i]), std::abs(problem.u[i]));
-    scales_[n_ + i] = 1 / (std::min(s.row[i], TUNE(RCAP, 1e9)) + std::min(bound, 1e20));
+    scales_[n_ + i] = 1 / (s.row[i] + std::min(bound, 1e20));
   }
-}
-
-Variables Newton::starting_point() {
-  const Index size = in_.size();
-  // The least change to the point of the box nearest 0 that satisfies the equalities.
-  Vector& diagonal = regularised_.diagonal;
-  std::fill(diagonal.begin(), diagonal.begin() + n_, TUNE(FREEW, 1));
-  std::fill(diagonal.begin() + n_, diagonal.end(), kHuge);
-  for (Index k : in_.at) diagonal[k] = 1;
-  for (Index k : in_.equalities) diagonal[k] = k < n_ ? kHuge : TUNE(REG0, 1e-8);
-  system_.factorise(regularised_, {0, kHuge}, watch_);
-
-  Variables start{Vector(n_), Vector(m_), Vector(size), Vector(size)};
-  for (Index j = 0; j < n_; ++j) start.x[j] = clip(0.0, problem_.lb[j], problem_.ub[j]);
-  products_.times_P(start.x.data(), solution_.data());
-  products_.times_A(start.x.data(), solution_.data() + n_);
-  for (Index j = 0; j < n_; ++j) solution_[j] = -solution_[j];
-  for (Index i = 0; i < m_; ++i) {
-    const double aim =
-        i < problem_.linear_rows() ? clip(0.0, problem_.l[i], problem_.u[i]) : problem_.l[i];
-    solution_[n_ + i] = aim - solution_[n_ + i];
-  }
-  system_.solve(solution_.data());
-  for (Index j = 0; j < n_; ++j) values_[j] = start.x[j] += solution_[j];
-  products_.times_A(start.x.data(), values_.data() + n_);
-
-  // The least multipliers that balance the gradient there.
-  products_.times_P(start.x.data(), solution_.data());
-  for (Index j = 0; j < n_; ++j) solution_[j] += problem_.c[j];
-  std::fill(solution_.begin() + n_, solution_.end(), 0.0);
-  if (TUNE(ZGRAD, 1)) sides_ = solution_;
-  system_.solve(solution_.data());
-  std::copy_n(solution_.begin() + n_, m_, start.y.begin());
-  if (TUNE(ZGRAD, 1)) {
-    products_.times_At(start.y.data(), scratch_.data());
-    for (Index j = 0; j < n_; ++j) solution_[j] = sides_[j] - scratch_[j];
-  }
-  for (Index b = 0; b < size; ++b) {
-    start.t[b] = in_.sign[b] * (values_[in_.at[b]] - in_.bound[b]);
-    start.z[b] = in_.sign[b] * solution_[in_.at[b]];
-  }
-  for (Index b = 0; b + 1 < in_.bounds; ++b) {
-    if (in_.at[b] == in_.at[b + 1])
-      for (Index k : {b, b + 1}) start.z[k] = std::max(0.0, start.z[k]);
-  }
-
-  const auto for_each_head = [&](const auto& visit) {
-    for (Index b = 0; b < in_.bounds; ++b) visit(b, 1);
-    for (const auto& [first, rows] : in_.cones) visit(first, rows);
-  };
-  const auto move_inside = [&](Vector& v) {
-    double deepest = 0, total = 0, near = 0;
-    for_each_head([&](Index b, Index rows) {
-      const double depth = depth_in_cone(&v[b], rows);
-      deepest = std::max(deepest, -depth);
-      total += std::log(std::abs(depth) + 1e-2), near += 1;
-    });
-    const double typical = std::exp(total / std::max(1.0, near));
-    const double lift = std::max(TUNE(LIFT, 1.5) * deepest, TUNE(TYP, 1) * typical);
-    for_each_head([&](Index b, Index) { v[b] += lift; });
-    return lift;
-  };
-  const double t_lift = move_inside(start.t), z_lift = move_inside(start.z);
-  const double far = TUNE(FAR, 1e3) * t_lift;
-  double product = 0, t_sum = 0, z_sum = 0;
-  for_each_head([&](Index b, Index) {
-    const double t = std::min(start.t[b], far);
-    product += t * start.z[b], t_sum += t, z_sum += start.z[b];
-  });
-  for_each_head([&](Index b, Index rows) {
-    start.t[b] += TUNE(MEH, 0.5) * product / z_sum;
-    start.z[b] += TUNE(MEH, 0.5) * product / t_sum;
-    if (rows == 1 && start.t[b] > far) start.z[b] *= far / start.t[b];
-  });
-  if (TUNE(LOG, 0)) printf("lifts %.1e %.1e\n", t_lift, z_lift);
-  return start;
 }
 
 Residuals Newton::linearise(Variables& point) {
@@ -166,9 +93,8 @@ Residuals Newton::linearise(Variables& point) {
   });
   const double complementarity = dot(point.t, point.z);
   mu_ = complementarity / std::max(1, in_.degree());
-  objective_size_ = std::min(problem_.cost, TUNE(OCAP, 1e3)) +
-                    2 * std::abs(quadratic + linear + problem_.cost * problem_.offset);
-  return sizes_ = {primal, dual, complementarity / objective_size_};
+  const double objective = std::abs(quadratic + linear + problem_.cost * problem_.offset);
+  return sizes_ = {primal, dual, complementarity / (std::min(problem_.cost, 1.0) + 2 * objective)};
 }
 
 void Newton::factorise() {
@@ -178,8 +104,8 @@ void Newton::factorise() {
                              z = point.z.data()](Index b) { theta[b] = z[b] / t[b]; });
   std::fill(diagonal.begin(), diagonal.end(), 0.0);
   for (Index b = 0; b < in_.bounds; ++b) diagonal[in_.at[b]] += theta_[b];
-  cpu::for_each(m_, [G = diagonal.data() + n_](Index i) { G[i] = 1 / larger(G[i], 1 / kHuge); });
-  for (Index k : in_.equalities) diagonal[k] = k < n_ ? kHuge : 0;
+  cpu::for_each(m_, [G = diagonal.data() + n_](Index i) { G[i] = 1 / larger(G[i], 1 / kHeld); });
+  for (Index k : in_.equalities) diagonal[k] = k < n_ ? kHeld : 0;
   for (Index k = 0; k < length(in_.cones); ++k) {
     const auto [first, size] = in_.cones[k];
     scalings_[k].update(&point.t[first], &point.z[first]);
@@ -187,48 +113,49 @@ void Newton::factorise() {
     std::fill_n(&diagonal[in_.at[first]], size, scalings_[k].eta * scalings_[k].eta);
   }
 
-  if (std::exchange(is_hampered_, false))
-    regularisation_ = std::max(regularisation_ * TUNE(DOWN, 0.1), TUNE(RMIN, 1e-15));
+  if (std::exchange(is_hampered_, false)) regularisation_ = std::max(regularisation_ / 10, kLeastRegularisation);
   // rho has the units of z / x, and delta of their inverse.
-  const double ratio =
-      std::pow(clip((mean_size(multipliers_) + 1e-3) / (mean_size(point.x) + 1e-3), 1e-8, 1e8),
-               TUNE(RATIO, 1));
-  const double rho = regularisation_ * ratio * TUNE(RHOF, 1),
-               delta = regularisation_ / ratio * TUNE(DELF, 1);
+  const double ratio = clip((mean_size(multipliers_) + 1e-3) / (mean_size(point.x) + 1e-3), 1e-8, 1e8);
+  const double rho = regularisation_ * ratio, delta = regularisation_ / ratio;
   regularised_.u = exact_.u;
   regularised_.w = exact_.w;
   cpu::for_each(n_ + m_, [=, n = n_, to = regularised_.diagonal.data(), from = diagonal.data()](
                              Index k) { to[k] = from[k] + (k < n ? rho : delta); });
   for (Index b = in_.bounds; b < in_.size(); ++b)
-    regularised_.diagonal[in_.at[b]] *= 1 + TUNE(CONEG, 1e-14);
-  const Index replaced = system_.factorise(regularised_, {0, TUNE(PIV, kHuge)}, watch_);
-  if (TUNE(LOG, 0))
-    printf("mu %.1e res %.1e %.1e %.1e rho %.1e delta %.1e replaced %d\n", mu_, sizes_.primal,
-           sizes_.dual, sizes_.gap, rho, delta, replaced);
+    regularised_.diagonal[in_.at[b]] *= 1 + kConeRoundOff;
+  const Index replaced = system_.factorise(regularised_, {0, kHeld}, watch_);
+  if (TUNE(LOG, 0)) printf("mu %.1e res %.1e %.1e %.1e rho %.1e delta %.1e replaced %d\n", mu_, sizes_.primal, sizes_.dual, sizes_.gap, rho, delta, replaced);
 }
 
-bool Newton::regularise_more() { return (regularisation_ *= 100) < 1e-3; }
+bool Newton::regularise_more() { return (regularisation_ *= 100) < kMostRegularisation; }
+
+bool Newton::bears_unequal_steps(const Variables& direction, StepLengths steps) {
+  if (!problem_.is_quadratic() || steps.primal == steps.dual) return true;
+  products_.times_P(direction.x.data(), scratch_.data());
+  cpu::for_each(n_, Product<double>{scratch_.data(), scratch_.data(), scales_.data()});
+  const double left = std::abs(steps.primal - steps.dual) * max_norm(scratch_);
+  return left <= TUNE(UNEQ, 1) * std::max({sizes_.primal, sizes_.dual / 2, sizes_.gap});
+}
 
 void Newton::aim_at_zero() {
   cpu::for_each(in_.size(), Scale<double>{shift_.data(), -1, point_->t.data()});
 }
 
-void Newton::aim_at_centre(double target, const Variables& predictor, double weight) {
+void Newton::aim_at_centre(double target, const Variables& predictor) {
   const double *t = point_->t.data(), *z = point_->z.data();
   const double *dt = predictor.t.data(), *dz = predictor.z.data();
   double* shift = shift_.data();
   cpu::for_each(in_.bounds,
-                [=](Index b) { shift[b] = (target - weight * dt[b] * dz[b]) / z[b] - t[b]; });
+                [=](Index b) { shift[b] = (target - dt[b] * dz[b]) / z[b] - t[b]; });
   for (Index k = 0; k < length(in_.cones); ++k) {
     const Index b = in_.cones[k].first_row;
-    scalings_[k].shift(target, weight, dt + b, dz + b, shift + b, cone_scratch_.data());
+    scalings_[k].shift(target, dt + b, dz + b, shift + b, cone_scratch_.data());
   }
 }
 
 void Newton::aim_at_outliers(double target, const Variables& direction, StepLengths steps) {
   const double *t = point_->t.data(), *z = point_->z.data();
   const double *dt = direction.t.data(), *dz = direction.z.data();
-  last_shift_ = shift_;
   cpu::for_each(in_.bounds, [=, shift = shift_.data()](Index b) {
     const double product = (t[b] + steps.primal * dt[b]) * (z[b] + steps.dual * dz[b]);
     shift[b] += larger(clip(product, 0.1 * target, 10 * target) - product, -10 * target) / z[b];
@@ -236,7 +163,7 @@ void Newton::aim_at_outliers(double target, const Variables& direction, StepLeng
 }
 
 // dz = Theta (shift - slack residual - sign dv), summed over the bounds of each entry of v.
-void Newton::set_sides() {
+void Newton::solve_regularised() {
   std::fill(sums_.begin(), sums_.end(), 0.0);
   for (Index b = 0; b < in_.bounds; ++b)
     sums_[in_.at[b]] += in_.sign[b] * theta_[b] * (shift_[b] - slack_residuals_[b]);
@@ -248,12 +175,12 @@ void Newton::set_sides() {
   });
   for (Index b = in_.bounds; b < in_.size(); ++b)
     sides[in_.at[b]] = shift_[b] - slack_residuals_[b];
+  solution_ = sides_;
+  system_.solve(solution_.data());
 }
 
 void Newton::solve(Variables& direction) {
-  set_sides();
-  solution_ = sides_;
-  system_.solve(solution_.data());
+  solve_regularised();
   expand_solution(direction);
 }
 
@@ -266,7 +193,7 @@ void Newton::expand_solution(Variables& d) {
     dy[i] = -solution[n + i];
     dv[n + i] = sides[n + i] + G[n + i] * solution[n + i];
   });
-  if (!in_.cones.empty() && TUNE(CONEAX, 1)) {
+  if (!in_.cones.empty()) {  // W^2 is too ill-conditioned to give dv from dy
     products_.times_A(solution, weights_.data());
     for (Index i = problem_.linear_rows(); i < m_; ++i) dv[n_ + i] = weights_[i];
   }
@@ -275,32 +202,21 @@ void Newton::expand_solution(Variables& d) {
                 [dz = d.z.data(), dt = d.t.data(), theta = theta_.data(),
                  shift = shift_.data()](Index b) { dz[b] = theta[b] * (shift[b] - dt[b]); });
   for (Index b = in_.bounds; b < in_.size(); ++b) d.z[b] = d.y[in_.at[b] - n_];
-  if (!TUNE(CONEAX, 1))
-    for (Index k = 0; k < length(in_.cones); ++k) {
-      const auto [first, size] = in_.cones[k];
-      std::copy_n(&d.z[first], size, &d.t[first]);
-      scalings_[k].scale(&d.t[first]);
-      scalings_[k].scale(&d.t[first]);
-      for (Index b = first; b < first + size; ++b) d.t[b] = shift_[b] - d.t[b];
-    }
   watch_.spend(n_ + m_ + static_cast<Count>(system_.cost().entries));
 }
 
 // An error in the solve is left in the next residuals, so it must be small beside the present ones.
-bool Newton::refine(Variables& direction) {
-  const double floor =
-      std::max(TUNE(FLOOR, 0.03) * tolerance_, TUNE(GAPF, 0.01) * std::min(sizes_.gap, 1.0));
-  const double primal = 1 / std::max(TUNE(SHARE, 0.05) * sizes_.primal, floor),
-               dual = 1 / std::max(TUNE(SHARE, 0.05) * sizes_.dual, floor);
+void Newton::solve_accurately(Variables& direction) {
+  constexpr double kShare = 0.05;
+  solve_regularised();
+  const double floor = std::max(tolerance_, std::min(sizes_.gap, 1.0) / 4);
+  const double primal = 1 / (kShare * std::max(sizes_.primal, floor));
+  const double dual = 1 / (kShare * std::max(sizes_.dual, floor));
   cpu::for_each(n_ + m_, [=, n = n_, weights = weights_.data(), scales = scales_.data()](Index k) {
     weights[k] = scales[k] * (k < n ? dual : primal);
   });
-  const double before = dot(solution_, solution_);
-  const double left = refinement_.refine(exact_, sides_, weights_, solution_, watch_);
-  if (left > TUNE(LEFT, 3)) is_hampered_ = true;
-  if (dot(solution_, solution_) == before) return false;
+  is_hampered_ |= refinement_.refine(exact_, sides_, weights_, solution_, watch_) > 3;
   expand_solution(direction);
-  return true;
 }
 
 }  // namespace cuprox::ipm

@@ -19,9 +19,6 @@ class Newton {
   Newton(const ScaledProblem& problem, const Inequalities& inequalities, const KktPattern& pattern,
          KktSystem& system, double tolerance, Watch& watch);
 
-  // Mehrotra's starting point: least squares, moved well inside the cones.
-  Variables starting_point();
-
   // Computes the residuals at `point`, which the calls below refer to. Returns their sizes, roughly
   // on the scale of the accuracy test.
   Residuals linearise(Variables& point);
@@ -30,19 +27,20 @@ class Newton {
 
   // These set what a direction should do to the products t o z.
   void aim_at_zero();
-  void aim_at_centre(double target, const Variables& predictor, double weight);
+  void aim_at_centre(double target, const Variables& predictor);
   // Gondzio: moves the products that these steps would leave far from the target towards it.
   void aim_at_outliers(double target, const Variables& direction, StepLengths steps);
-  void undo_last_aim() { std::swap(shift_, last_shift_); }
 
   void solve(Variables& direction);
-  // Makes the last solution accurate. Returns false if it had been already.
-  bool refine(Variables& direction);
+  void solve_accurately(Variables& direction);
+
+  // With P, unequal steps leave (primal - dual) P dx in the dual residual. Is that harmless?
+  bool bears_unequal_steps(const Variables& direction, StepLengths steps);
   // After a direction that was of no use. Returns false if there is no more to be done.
   bool regularise_more();
 
  private:
-  void set_sides();
+  void solve_regularised();
   void expand_solution(Variables& direction);
 
   const ScaledProblem& problem_;
@@ -61,10 +59,10 @@ class Newton {
   Vector slack_residuals_;  // sign (v - bound) - t
   Vector scales_;           // what makes each of residuals_ relative
   Residuals sizes_;
-  double mu_ = 0, objective_size_ = 1;
+  double mu_ = 0;
 
-  Vector theta_;               // of each bound
-  Vector shift_, last_shift_;  // dt + dz / Theta = shift
+  Vector theta_;  // of each bound
+  Vector shift_;  // dt + dz / Theta = shift
   Vector cone_vectors_, cone_scratch_;
   std::vector<NesterovTodd> scalings_;
   KktValues exact_, regularised_;

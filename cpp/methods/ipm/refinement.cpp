@@ -2,19 +2,14 @@
 
 #include <cmath>
 
-#include "/root/dev/tune.hpp"
 #include "cpu/loops.hpp"
 #include "cpu/products.hpp"
 
 namespace cuprox::ipm {
 namespace {
 
-#define kMostCorrections int(TUNE(NREF, 6))
-#define kProgress TUNE(RPROG, 0.9)  // a correction must shrink the residual by this factor
-
-void add_multiple(Vector& to, double factor, const Vector& from) {
-  cpu::for_each(length(to), Combine<double>{to.data(), 1, to.data(), factor, from.data()});
-}
+constexpr int kMostCorrections = 6;
+constexpr double kProgress = 0.9;  // a correction must shrink the residual by this factor
 
 }  // namespace
 
@@ -49,9 +44,7 @@ double Refinement::refine(const KktValues& K, const Vector& sides, const Vector&
   directions_.resize(kMostCorrections);
   images_.resize(kMostCorrections);
 
-  int step = 0;
-  const double first = max_norm(residual_);
-  for (; step < kMostCorrections && max_norm(residual_) > 1; ++step) {
+  for (int step = 0; step < kMostCorrections && max_norm(residual_) > 1; ++step) {
     Vector &direction = directions_[step], &image = images_[step];
     direction.resize(size);
     cpu::for_each(size, [=, d = direction.data()](Index k) { d[k] = r[k] / weight[k]; });
@@ -70,7 +63,6 @@ double Refinement::refine(const KktValues& K, const Vector& sides, const Vector&
     add_multiple(residual_, -length, image);
     watch.spend(static_cast<Count>(system_.cost().entries));
   }
-  if (TUNE(LOG, 0) && first > 1) printf("   refine %d: %.1e -> %.1e\n", step, first, max_norm(residual_));
   return max_norm(residual_);
 }
 

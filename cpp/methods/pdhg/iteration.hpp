@@ -18,6 +18,12 @@ struct Measurement {
   Travel travel;             // from the anchor to T(z)
 };
 
+enum class Goal {
+  optimum,
+  feasible_x,  // the problem with c = 0
+  feasible_y   // the problem with 0 for every finite bound
+};
+
 template <class Backend>
 class Iteration {
   using T = typename Backend::Scalar;
@@ -25,29 +31,45 @@ class Iteration {
 
  public:
   Iteration(const Backend& backend, const Problem& problem, const Scaling& scaling,
-            const Point* start, Watch& watch)
-      : backend_(backend),
+            Watch& watch)
+      : backend_(backend), problem_(problem),
         is_quadratic_(problem.is_quadratic()),
         linear_rows_(problem.linear_rows()),
         cones_(backend.upload(problem.cones)) {
     upload_matrices(problem, watch);
-    fill(x_, scaling.column, problem.lb, problem.ub, start ? start->x : Vector(problem.n()));
-    fill(y_, scaling.row, problem.l, problem.u, start ? start->y : Vector(problem.m()));
-    c_ = upload(x_, problem.c);
+    allocate(x_, scaling.column);
+    allocate(y_, scaling.row);
     if (is_quadratic_) {
       gradient_ = backend_.zeros(x_.size);
       curvature_ = upload(x_, diagonal_majorant(problem.P, scaling.column));
-    }
-    const auto is_uniform = [](const Vector& v) {
-      return !v.empty() && std::equal(v.begin() + 1, v.end(), v.begin());
-    };
-    if (is_uniform(problem.lb) && is_uniform(problem.ub)) {
-      uniform_bounds_ = {{T(problem.lb[0])}, {T(problem.ub[0])}};
     }
     step_ = kStepShare / scaled_norm(scaling, watch);
   }
 
   Count work() const { return work_; }
+
+  // Sets the data, and makes `start` the point of the next restart.
+  void pursue(Goal goal, const Point& start) {
+    const auto bounds = [&](const Side& side, Vector values) {
+      for (double& bound : values) bound = goal == Goal::feasible_y && std::isfinite(bound) ? 0 : bound;
+      return upload(side, values);
+    };
+    const auto uniform = [&](const Vector& v) -> std::optional<Uniform<T>> {
+      if (v.empty() || !std::equal(v.begin() + 1, v.end(), v.begin())) return std::nullopt;
+      return Uniform<T>{T(goal == Goal::feasible_y && std::isfinite(v[0]) ? 0 : v[0])};
+    };
+    c_ = goal == Goal::feasible_x ? backend_.zeros(x_.size) : upload(x_, problem_.c);
+    uniform_lb_ = uniform(problem_.lb);
+    uniform_ub_ = uniform(problem_.ub);
+    if (!(uniform_lb_ && uniform_ub_)) {
+      x_.lower = bounds(x_, problem_.lb);
+      x_.upper = bounds(x_, problem_.ub);
+    }
+    y_.lower = bounds(y_, problem_.l);
+    y_.upper = bounds(y_, problem_.u);
+    x_.image = upload(x_, start.x);
+    y_.image = upload(y_, start.y);
+  }
 
   // Makes T(z) the anchor, with the steps tau = step / weight and sigma = step * weight.
   void restart(double primal_weight) {
@@ -132,13 +154,9 @@ class Iteration {
     return values;
   }
 
-  void fill(Side& side, Vector factors, const Vector& lower, const Vector& upper,
-            const Vector& start) {
+  void allocate(Side& side, Vector factors) {
     for (double& factor : factors) factor = 1 / (factor * factor);
     side.metric = upload(side, factors);
-    side.lower = upload(side, lower);
-    side.upper = upload(side, upper);
-    side.image = upload(side, start);
     for (Array* array : {&side.step, &side.iterate, &side.anchor, &side.move, &side.scratch}) {
       *array = backend_.zeros(side.size);
     }
@@ -195,7 +213,7 @@ class Iteration {
           PrimalUpdate<T, decltype(lb), Recorder>{x_.iterate.data(), x_.anchor.data(), last_weight,
                                                   gradient, x_.step.data(), lb, ub, record_x});
     };
-    uniform_bounds_ ? update_x(uniform_bounds_->first, uniform_bounds_->second)
+    uniform_lb_ && uniform_ub_ ? update_x(*uniform_lb_, *uniform_ub_)
                     : update_x(std::as_const(x_.lower).data(), std::as_const(x_.upper).data());
     const DualUpdate<T, Recorder> update_y{y_.iterate.data(), y_.anchor.data(), weight,
                                            y_.step.data(),    y_.lower.data(),  y_.upper.data(),
@@ -216,13 +234,14 @@ class Iteration {
   }
 
   const Backend& backend_;
+  const Problem& problem_;
   bool is_quadratic_;
   Index linear_rows_;
   typename Backend::Cones cones_;
   typename Backend::Operator A_, At_, P_;
   Side x_, y_;
   Array c_, gradient_, curvature_;
-  std::optional<std::pair<Uniform<T>, Uniform<T>>> uniform_bounds_;
+  std::optional<Uniform<T>> uniform_lb_, uniform_ub_;
   Vector host_;
   Count work_ = 0;
   Count steps_ = 0;  // since the last restart

@@ -1,4 +1,5 @@
-// Restarted, reflected Halpern PDHG (Lu and Yang 2024).
+// Restarted, reflected Halpern PDHG (Lu and Yang 2024), with feasibility polishing (Applegate et
+// al. 2025).
 #pragma once
 
 #include "/root/dev/tune.hpp"
@@ -8,45 +9,107 @@
 
 namespace cuprox::pdhg {
 
-#define kGeometricPasses int(TUNE(GEO, 4))
-constexpr int kRuizPasses = 10;
-constexpr double kCheckCost = 8;  // in iterations
-constexpr Count kFirstCheck = 16;
+template <class Backend>
+class Pdhg {
+ public:
+  Pdhg(const Backend& backend, const Problem& problem, const Scaling& scaling, Referee& referee)
+      : problem_(problem),
+        referee_(referee),
+        iteration_(backend, problem, scaling, referee.watch()),
+        weight_(problem, scaling) {}
+
+  void run(const Point* start) {
+    iteration_.pursue(Goal::optimum, start ? *start : Point{Vector(problem_.n()), Vector(problem_.m())});
+    RestartRule restarts;
+    Inspector inspector(referee_, kCheckCost, kFirstCheck);
+    const auto inspect = [&] {
+      inspector.inspect([&] { return iteration_.image(); }, [&] { return iteration_.move(); });
+      return true;
+    };
+    referee_.enter(Phase::iterate);
+    while (const auto travel = run_epoch(restarts, inspect)) {
+      weight_.update(*travel);
+      if (is_polish_due(restarts.iterations())) polish(restarts.iterations());
+    }
+  }
+
+ private:
+  static constexpr double kCheckCost = 8;  // in iterations
+  static constexpr Count kFirstCheck = 16;
+
+  // Iterates from one restart to the next, and returns how far that went. Returns nothing if the
+  // referee, or inspect() after a measurement, wants no more.
+  template <class Inspect>
+  std::optional<Travel> run_epoch(RestartRule& restarts, const Inspect& inspect) {
+    iteration_.restart(weight_.value());
+    for (Count steps = 1; !referee_.wants_method_to_stop(); steps = restarts.steps_to_measurement()) {
+      for (Count step = 1; step < steps && referee_.iterations_left() > 1; ++step) {
+        iteration_.step();
+        referee_.count_iteration(iteration_.work());
+      }
+      const Measurement measured = iteration_.step_and_measure();
+      referee_.count_iteration(iteration_.work());
+      if (!inspect()) break;
+      if (restarts.is_due(steps, measured.fixed_point_error)) return measured.travel;
+    }
+    return std::nullopt;
+  }
+
+  bool is_polish_due(Count taken) const {
+    return !problem_.is_quadratic() && taken >= next_polish_ && !referee_.wants_method_to_stop() &&
+           referee_.last_residuals().gap <= TUNE(PGAP, 1) * referee_.tolerance();
+  }
+
+  // The gap closes long before the residuals do. Without the objective PDHG finds a feasible x near
+  // the present one far sooner, and likewise a feasible y; being near, they may keep the gap.
+  void polish(Count taken) {
+    const InPhase phase(referee_, Phase::polish);
+    next_polish_ = Count(TUNE(PNEXT, 2) * double(taken));
+    const Count budget = Count(TUNE(PBUD, 0.5) * double(taken));
+    const Point paused = iteration_.image();
+    Point point = paused;
+    referee_.offer_point(point);
+    if (make_feasible(Goal::feasible_x, budget, point) && referee_.last_residuals().gap <= TUNE(PGAP2, 3) * referee_.tolerance()) make_feasible(Goal::feasible_y, budget, point);
+    iteration_.pursue(Goal::optimum, paused);
+  }
+
+  bool make_feasible(Goal goal, Count budget, Point& point) {
+    const bool is_primal = goal == Goal::feasible_x;
+    const auto is_feasible = [&] {
+      const Residuals& residuals = referee_.last_residuals();
+      return (is_primal ? residuals.primal : residuals.dual) <= referee_.tolerance();
+    };
+    if (is_feasible()) return true;
+    iteration_.pursue(goal, is_primal ? Point{point.x, Vector(problem_.m())} : Point{Vector(problem_.n()), point.y});
+    RestartRule restarts;
+    Inspector inspector(referee_, kCheckCost, kFirstCheck);
+    const auto inspect = [&] {
+      inspector.inspect([&]() -> const Point& {
+        is_primal ? point.x = iteration_.image().x : point.y = iteration_.image().y;
+        return point;
+      });
+      return !is_feasible() && restarts.iterations() < budget;
+    };
+    while (run_epoch(restarts, inspect)) {
+    }
+    if (TUNE(LOG, 0)) printf("polish %d at %ld: %ld its %.1e %.1e %.1e\n", is_primal, referee_.iterations(), restarts.iterations(), referee_.last_residuals().primal, referee_.last_residuals().dual, referee_.last_residuals().gap);
+    return is_feasible();
+  }
+
+  const Problem& problem_;
+  Referee& referee_;
+  Iteration<Backend> iteration_;
+  PrimalWeight weight_;
+  Count next_polish_ = 100;
+};
 
 template <class Backend>
 void run(const Backend& backend, const Problem& problem, const Point* start, Referee& referee) {
+  constexpr int kGeometricPasses = 4, kRuizPasses = 10;
   Scaling scaling = geometric_scaling(problem, kGeometricPasses, referee.watch());
   ruiz(problem, 0, kRuizPasses, scaling, referee.watch());
   pock_chambolle(problem, scaling);
-  Iteration<Backend> iteration(backend, problem, scaling, start, referee.watch());
-  PrimalWeight weight(problem, scaling);
-  RestartRule restarts;
-  Inspector inspector(referee, kCheckCost, kFirstCheck);
-
-  const auto take_steps = [&](Count steps) {
-    for (steps = std::min(steps, referee.iterations_left()); steps > 1; --steps) {
-      iteration.step();
-      referee.count_iteration(iteration.work());
-    }
-    const Measurement measured = iteration.step_and_measure();
-    referee.count_iteration(iteration.work());
-    inspector.inspect([&] { return iteration.image(); }, [&] { return iteration.move(); });
-    return measured;
-  };
-
-  referee.enter(Phase::iterate);
-  while (!referee.wants_method_to_stop()) {
-    iteration.restart(weight.value());
-    restarts.begin_epoch(take_steps(1).fixed_point_error);
-    while (!referee.wants_method_to_stop()) {
-      const Count steps = restarts.steps_to_measurement();
-      const Measurement measured = take_steps(steps);
-      if (restarts.is_due(steps, measured.fixed_point_error)) {
-        weight.update(measured.travel);
-        break;
-      }
-    }
-  }
+  Pdhg<Backend>(backend, problem, scaling, referee).run(start);
 }
 
 }  // namespace cuprox::pdhg

@@ -25,23 +25,24 @@ double log_or_zero(double size) { return size > 0 ? std::log(size) : 0; }
 
 }  // namespace
 
-void RestartRule::begin_epoch(double error) {
-  first_error_ = last_error_ = error;
-  epoch_began_ = iterations_++;
-}
-
 Count RestartRule::steps_to_measurement() const {
   return std::clamp((iterations_ - epoch_began_) / 4, kFewestSteps, kMostSteps);
 }
 
 bool RestartRule::is_due(Count steps, double error) {
+  const bool is_first = iterations_ == epoch_began_;
   iterations_ += steps;
+  if (is_first) {
+    first_error_ = last_error_ = error;
+    return false;
+  }
   const bool has_decayed = error <= kSufficientDecay * first_error_;
   const bool has_turned = error <= kNecessaryDecay * first_error_ && error > last_error_;
   const bool is_overlong =
       double(iterations_ - epoch_began_) >= kLongestEpoch * double(iterations_);
   last_error_ = error;
-  return has_decayed || has_turned || is_overlong;
+  if (has_decayed || has_turned || is_overlong) epoch_began_ = iterations_;
+  return epoch_began_ == iterations_;
 }
 
 // The first guess at |y| / |x| is |c| / |b|, after scaling.

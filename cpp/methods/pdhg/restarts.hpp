@@ -10,8 +10,9 @@ namespace cuprox::pdhg {
 // Goes by the fixed-point error |T(z) - z|. An epoch is the run from one restart to the next.
 class RestartRule {
  public:
-  void begin_epoch(double error);  // after its first step
+  Count iterations() const { return iterations_; }
   Count steps_to_measurement() const;
+  // Takes each measurement; the first of an epoch comes after its first step.
   bool is_due(Count steps, double error);
 
  private:

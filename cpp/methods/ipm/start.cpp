@@ -1,0 +1,75 @@
+#include "methods/ipm/start.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/projections.hpp"
+
+namespace cuprox::ipm {
+namespace {
+
+constexpr double kEqualityGive = 1e-8;  // so that dependent equalities can be factorised
+constexpr double kLeastLift = 1e-2;
+// A slack this many lifts long belongs to a bound that stands for infinity. Its multiplier is made
+// small in proportion, or that one product would set mu.
+constexpr double kFar = 1e5;
+
+// Adds a multiple of the cones' unit to v: enough to bring it inside, and no less than its typical
+// entry. Returns that multiple.
+double lift(const Inequalities& in, Vector& v) {
+  double deepest = 0, exponents = 0;
+  const auto measure = [&](double depth) {
+    deepest = std::max(deepest, -depth);
+    exponents += std::ilogb(std::abs(depth) + kLeastLift);
+  };
+  for (Index b = 0; b < in.bounds; ++b) measure(v[b]);
+  for (const Cone& cone : in.cones) measure(depth_in_cone(&v[cone.first_row], cone.size));
+  const double height = 1.5 * std::max(deepest, std::exp2(exponents / std::max(1, in.degree())));
+  for (Index b = 0; b < in.bounds; ++b) v[b] += height;
+  for (const Cone& cone : in.cones) v[cone.first_row] += height;
+  return height;
+}
+
+}  // namespace
+
+Variables starting_point(const Problem& p, const Inequalities& in, const CachedProducts& products,
+                         KktSystem& system, Watch& watch) {
+  const Index n = p.n(), m = p.m();
+  KktValues K{Vector(n + m, kHeld), Vector(in.size() - in.bounds), Vector(in.size() - in.bounds)};
+  std::fill_n(K.diagonal.begin(), n, 1.0);
+  for (Index k : in.at) K.diagonal[k] = 1;
+  for (Index k : in.equalities) K.diagonal[k] = k < n ? kHeld : kEqualityGive;
+  system.factorise(K, {0, kHeld}, watch);
+
+  // x: the least change to the point of the box nearest 0 that satisfies the equalities.
+  Variables start{Vector(n), Vector(m), Vector(in.size()), Vector(in.size())};
+  Vector v(n + m);
+  for (Index j = 0; j < n; ++j) start.x[j] = clip(0.0, p.lb[j], p.ub[j]);
+  products.times_P(start.x.data(), v.data());
+  products.times_A(start.x.data(), v.data() + n);
+  for (Index j = 0; j < n; ++j) v[j] = -v[j];
+  for (Index i = 0; i < m; ++i) v[n + i] = (i < p.linear_rows() ? clip(0.0, p.l[i], p.u[i]) : p.l[i]) - v[n + i];
+  system.solve(v.data());
+  for (Index j = 0; j < n; ++j) v[j] = start.x[j] += v[j];
+  products.times_A(start.x.data(), v.data() + n);
+  for (Index b = 0; b < in.size(); ++b) start.t[b] = in.sign[b] * (v[in.at[b]] - in.bound[b]);
+
+  // The least multipliers that balance the gradient there.
+  products.times_P(start.x.data(), v.data());
+  for (Index j = 0; j < n; ++j) v[j] += p.c[j];
+  std::fill(v.begin() + n, v.end(), 0.0);
+  system.solve(v.data());
+  std::copy(v.begin() + n, v.end(), start.y.begin());
+  for (Index b = 0; b < in.size(); ++b) start.z[b] = in.sign[b] * v[in.at[b]];
+  for (Index b = 1; b < in.bounds; ++b) {
+    if (in.at[b] != in.at[b - 1]) continue;
+    for (Index side : {b - 1, b}) start.z[side] = std::max(0.0, start.z[side]);  // one of two takes it
+  }
+
+  const double far = kFar * lift(in, start.t);
+  lift(in, start.z);
+  for (Index b = 0; b < in.bounds; ++b) start.z[b] *= std::min(1.0, far / start.t[b]);
+  return start;
+}
+
+}  // namespace cuprox::ipm
