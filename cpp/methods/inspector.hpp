@@ -15,6 +15,8 @@ class Inspector {
   Inspector(Referee& referee, double cost, Count first)
       : referee_(referee), cost_(cost), began_(referee.iterations()), next_(first) {}
 
+  void set_cost(double cost) { cost_ = cost; }
+
   // Offers point() if a check is due, and returns whether one was.
   template <class GetPoint>
   bool inspect(const GetPoint& point) {

@@ -16,11 +16,17 @@ constexpr Count kPdhgPatience = 10'000;
 constexpr Count kAdmmPatience = 500;
 constexpr Count kSinglePrecisionPatience = 2000;
 
+constexpr double kLooseTolerance = 1e-5;  // from here up, first-order methods are at their best
+
+// With many columns to a row, PDHG soon sets most of them aside, which `ipm` cannot.
+bool is_large_and_wide(const Problem& p, double tolerance) {
+  return tolerance >= kLooseTolerance && !p.is_quadratic() && p.n() >= 100'000 && p.n() / 20 >= p.m();
+}
+
 // The flops of one factorisation up to which `ipm` goes before a first-order method. For each entry
 // of the data, its two dozen factorisations then cost about what that method's iterations would.
 double flops_worth_ipm(const Problem& p, double tolerance) {
   constexpr double kAlways = 2e9;  // a second or two in all
-  constexpr double kLooseTolerance = 1e-5;
   const double entries = double(p.A.entries()) + p.P.entries() + p.n() + p.m();
   const double per_entry = p.is_quadratic() ? TUNE(QLIM, 3e4) : TUNE(LLIM, 1e4);
   return kAlways + entries * per_entry * (tolerance >= kLooseTolerance ? 1 : 10);
@@ -149,7 +155,7 @@ class Driver {
   void automatic() {
     const Method cheap = current().is_quadratic() ? Method::admm : Method::pdhg;
     const double limit = flops_worth_ipm(current(), settings_.tolerance);
-    if (!unless_unsuitable([&] { interior_point(limit); })) {
+    if (is_large_and_wide(current(), settings_.tolerance) || !unless_unsuitable([&] { interior_point(limit); })) {
       first_order(cheap, cheap == Method::pdhg ? kPdhgPatience : kAdmmPatience);
       if (!unless_unsuitable([&] { interior_point(kInf); })) return first_order(cheap, kEndless);
     }

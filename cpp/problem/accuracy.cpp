@@ -15,7 +15,7 @@ constexpr double kMostExcused = 1e-3;  // so that a diverging x cannot pass on r
 // Summed in another order, a residual may differ by this share of its terms. It must still pass.
 constexpr double kReordering = 1e-16;
 constexpr double kOrdinarySize = 0.1;  // data from this size up have the unit 1
-constexpr double kFaint = 1e-4;
+constexpr double kFaint = 1e-4;  // of the largest P_jj
 
 double unit_for(double size) { return size > 0 ? std::min(1.0, size / kOrdinarySize) : 1.0; }
 
@@ -60,6 +60,9 @@ Units::Units(const Problem& problem)
     const double bound_on_x = finite_size(problem.l[i], problem.u[i]) / row_norms_[i];
     largest_bound_ = std::max(largest_bound_, bound_on_x);
   }
+  // An empty row has no scale of its own, and takes that of the others.
+  const double largest_row = max_norm(row_norms_);
+  std::replace(row_norms_.begin(), row_norms_.end(), 0.0, largest_row > 0 ? largest_row : 1.0);
   const double largest_curvature = max_norm(curvature_);
   double objective_size = std::max(max_norm(problem.c), largest_curvature);
   for (Index i = 0; objective_size == 0 && i < length(problem.penalty); ++i) {
@@ -151,7 +154,7 @@ void AccuracyTest::assess_primal(Candidate& candidate, double variable_unit) {
 // reduced cost is too large for this test: then the gap answers for it.
 void AccuracyTest::assess_dual(Candidate& candidate) {
   const Problem& p = problem_;
-  if (p.is_quadratic()) multiply(p.P, candidate.x.data(), Px_.data());
+  if (p.is_quadratic()) multiply_transposed(p.P, candidate.x.data(), Px_.data());
   multiply_transposed(p.A, candidate.y.data(), Aty_.data(), Aty_terms_.data());
   const double largest = std::max(max_norm(p.c), max_norm(Px_));
   const double least_unit = std::min(1.0, 10 * kRoundOff * largest / tolerance_);

@@ -44,7 +44,8 @@ Sweep sweep_farkas(const Problem& p, const Units& units, double tolerance, Vecto
   multiply_transposed(p.A, y.data(), residual.data(), terms.data());
   const Sums<2> of_rows = total_support(y, p.l, p.u, p.linear_rows());
   double margin = of_rows.of[0], doubt = of_rows.of[1];
-  for (Index i = 0; i < p.m(); ++i) doubt += std::abs(y[i]) * units.of_row(i, 1);
+  const double variable_unit = units.of_variables({});
+  for (Index i = 0; i < p.m(); ++i) doubt += std::abs(y[i]) * units.of_row(i, variable_unit);
   doubt *= std::min(tolerance, kLeastMargin);
   for (Index j = 0; j < p.n(); ++j) {
     const double z = clip_multiplier(-residual[j], p.lb[j], p.ub[j]);

@@ -6,9 +6,8 @@ namespace cuprox {
 
 void run_pdhg(const Problem& problem, const Settings& settings, const Point* start,
               Referee& referee) {
-  settings.single_precision
-      ? pdhg::run(cpu::Backend<float>(settings.threads), problem, start, referee)
-      : pdhg::run(cpu::Backend<double>(settings.threads), problem, start, referee);
+  const auto run_on = [&](const auto& backend) { pdhg::Pdhg(backend, problem, referee).run(start); };
+  settings.single_precision ? run_on(cpu::Backend<float>(settings.threads)) : run_on(cpu::Backend<double>(settings.threads));
 }
 
 }  // namespace cuprox

@@ -6,30 +6,44 @@
 #include "methods/inspector.hpp"
 #include "methods/pdhg/iteration.hpp"
 #include "methods/pdhg/restarts.hpp"
+#include "methods/pdhg/working_set.hpp"
 
 namespace cuprox::pdhg {
+
+inline Scaling scaling_for(const Problem& problem, Watch& watch) {
+  constexpr int kGeometricPasses = 4, kRuizPasses = 10;
+  Scaling scaling = geometric_scaling(problem, kGeometricPasses, watch);
+  ruiz(problem, 0, kRuizPasses, scaling, watch);
+  pock_chambolle(problem, scaling);
+  return scaling;
+}
 
 template <class Backend>
 class Pdhg {
  public:
-  Pdhg(const Backend& backend, const Problem& problem, const Scaling& scaling, Referee& referee)
-      : problem_(problem),
+  Pdhg(const Backend& backend, const Problem& problem, Referee& referee)
+      : backend_(backend),
         referee_(referee),
-        iteration_(backend, problem, scaling, referee.watch()),
-        weight_(problem, scaling) {}
+        scaling_(scaling_for(problem, referee.watch())),
+        weight_(problem, scaling_),
+        working_(problem, scaling_.column) {
+    iteration_.emplace(backend, problem, scaling_, referee.watch());
+  }
 
   void run(const Point* start) {
-    iteration_.pursue(Goal::optimum, start ? *start : Point{Vector(problem_.n()), Vector(problem_.m())});
+    iteration_->pursue(Goal::optimum, start ? *start : Point{Vector(working_.problem().n()), Vector(working_.problem().m())});
     RestartRule restarts;
     Inspector inspector(referee_, kCheckCost, kFirstCheck);
     const auto inspect = [&] {
-      inspector.inspect([&] { return iteration_.image(); }, [&] { return iteration_.move(); });
+      inspector.inspect([&] { return working_.whole_point(iteration_->image()); }, [&] { return working_.whole_move(iteration_->move()); });
       return true;
     };
     referee_.enter(Phase::iterate);
     while (const auto travel = run_epoch(restarts, inspect)) {
       weight_.update(*travel);
       if (is_polish_due(restarts.iterations())) polish(restarts.iterations());
+      if (working_.is_in_use() && !referee_.wants_method_to_stop()) review_columns(restarts.iterations());
+      inspector.set_cost(check_cost());
     }
   }
 
@@ -41,22 +55,37 @@ class Pdhg {
   // referee, or inspect() after a measurement, wants no more.
   template <class Inspect>
   std::optional<Travel> run_epoch(RestartRule& restarts, const Inspect& inspect) {
-    iteration_.restart(weight_.value());
+    iteration_->restart(weight_.value());
     for (Count steps = 1; !referee_.wants_method_to_stop(); steps = restarts.steps_to_measurement()) {
       for (Count step = 1; step < steps && referee_.iterations_left() > 1; ++step) {
-        iteration_.step();
-        referee_.count_iteration(iteration_.work());
+        iteration_->step();
+        referee_.count_iteration(iteration_->work());
       }
-      const Measurement measured = iteration_.step_and_measure();
-      referee_.count_iteration(iteration_.work());
+      const Measurement measured = iteration_->step_and_measure();
+      referee_.count_iteration(iteration_->work());
       if (!inspect()) break;
       if (restarts.is_due(steps, measured.fixed_point_error)) return measured.travel;
     }
     return std::nullopt;
   }
 
+  double check_cost() const { return kCheckCost / working_.share(); }
+
+  void review_columns(Count taken) {
+    const InPhase phase(referee_, Phase::setup);
+    Point point = iteration_->image();
+    if (!working_.review(point, taken)) return;
+    iteration_.reset();
+    const double ratio_before = size_ratio(point, scaling_);
+    point = working_.change(std::move(point));
+    scaling_ = scaling_for(working_.problem(), referee_.watch());
+    weight_.multiply_by(size_ratio(point, scaling_) / ratio_before);
+    iteration_.emplace(backend_, working_.problem(), scaling_, referee_.watch());
+    iteration_->pursue(Goal::optimum, point);
+  }
+
   bool is_polish_due(Count taken) const {
-    return !problem_.is_quadratic() && taken >= next_polish_ && !referee_.wants_method_to_stop() &&
+    return !working_.problem().is_quadratic() && taken >= next_polish_ && !referee_.wants_method_to_stop() &&
            referee_.last_residuals().gap <= TUNE(PGAP, 1) * referee_.tolerance();
   }
 
@@ -66,11 +95,11 @@ class Pdhg {
     const InPhase phase(referee_, Phase::polish);
     next_polish_ = Count(TUNE(PNEXT, 2) * double(taken));
     const Count budget = Count(TUNE(PBUD, 0.5) * double(taken));
-    const Point paused = iteration_.image();
+    const Point paused = iteration_->image();
     Point point = paused;
-    referee_.offer_point(point);
+    referee_.offer_point(working_.whole_point(point));
     if (make_feasible(Goal::feasible_x, budget, point) && referee_.last_residuals().gap <= TUNE(PGAP2, 3) * referee_.tolerance()) make_feasible(Goal::feasible_y, budget, point);
-    iteration_.pursue(Goal::optimum, paused);
+    iteration_->pursue(Goal::optimum, paused);
   }
 
   bool make_feasible(Goal goal, Count budget, Point& point) {
@@ -80,13 +109,13 @@ class Pdhg {
       return (is_primal ? residuals.primal : residuals.dual) <= referee_.tolerance();
     };
     if (is_feasible()) return true;
-    iteration_.pursue(goal, is_primal ? Point{point.x, Vector(problem_.m())} : Point{Vector(problem_.n()), point.y});
+    iteration_->pursue(goal, is_primal ? Point{point.x, Vector(working_.problem().m())} : Point{Vector(working_.problem().n()), point.y});
     RestartRule restarts;
-    Inspector inspector(referee_, kCheckCost, kFirstCheck);
+    Inspector inspector(referee_, check_cost(), kFirstCheck);
     const auto inspect = [&] {
-      inspector.inspect([&]() -> const Point& {
-        is_primal ? point.x = iteration_.image().x : point.y = iteration_.image().y;
-        return point;
+      inspector.inspect([&] {
+        is_primal ? point.x = iteration_->image().x : point.y = iteration_->image().y;
+        return working_.whole_point(point);
       });
       return !is_feasible() && restarts.iterations() < budget;
     };
@@ -96,20 +125,13 @@ class Pdhg {
     return is_feasible();
   }
 
-  const Problem& problem_;
+  const Backend& backend_;
   Referee& referee_;
-  Iteration<Backend> iteration_;
+  Scaling scaling_;
   PrimalWeight weight_;
+  WorkingSet working_;
+  std::optional<Iteration<Backend>> iteration_;
   Count next_polish_ = 100;
 };
-
-template <class Backend>
-void run(const Backend& backend, const Problem& problem, const Point* start, Referee& referee) {
-  constexpr int kGeometricPasses = 4, kRuizPasses = 10;
-  Scaling scaling = geometric_scaling(problem, kGeometricPasses, referee.watch());
-  ruiz(problem, 0, kRuizPasses, scaling, referee.watch());
-  pock_chambolle(problem, scaling);
-  Pdhg<Backend>(backend, problem, scaling, referee).run(start);
-}
 
 }  // namespace cuprox::pdhg

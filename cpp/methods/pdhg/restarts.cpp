@@ -61,6 +61,17 @@ PrimalWeight::PrimalWeight(const Problem& p, const Scaling& s) {
 
 double PrimalWeight::value() const { return std::exp(log_); }
 
+void PrimalWeight::multiply_by(double factor) {
+  if (factor > 0 && factor < kInf) log_ += std::log(factor);
+}
+
+double size_ratio(const Point& point, const Scaling& s) {
+  double x = 0, y = 0;
+  for (Index j = 0; j < length(point.x); ++j) x += std::pow(point.x[j] / s.column[j], 2);
+  for (Index i = 0; i < length(point.y); ++i) y += std::pow(point.y[i] / s.row[i], 2);
+  return std::sqrt(y / x);
+}
+
 void PrimalWeight::update(const Travel& travel) {
   const double error = ratio_error(travel, value(), kShareOfSizes);
   integral_ = kIntegralMemory * integral_ + error;

@@ -20,6 +20,9 @@ class RestartRule {
   double first_error_ = 0, last_error_ = 0;
 };
 
+// |y| / |x| in the scaled space. The primal weight follows it through a change of scaling.
+double size_ratio(const Point& point, const Scaling& scaling);
+
 // sqrt(sigma / tau), under a proportional-integral controller.
 class PrimalWeight {
  public:
@@ -27,6 +30,7 @@ class PrimalWeight {
 
   double value() const;
   void update(const Travel& travel);
+  void multiply_by(double factor);  // if that is finite and positive
 
  private:
   double first_log_, log_, integral_ = 0;

@@ -1,0 +1,129 @@
+#include "methods/pdhg/working_set.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "/root/dev/tune.hpp"
+#include "cpu/products.hpp"
+
+namespace cuprox::pdhg {
+namespace {
+
+#define kLeastEntries TUNE(LEAST, 50000)  // below this, iterations are too cheap to be worth it
+// A column may leave once its reduced cost is this many times their typical recent change.
+#define kMargin TUNE(MARGIN, 5)
+#define kWorthShrinking TUNE(SHRINK, 0.7)
+// A change costs some dozens of iterations, so so many go between two.
+#define kLeastStay Count(TUNE(STAY, 60))
+
+Vector scattered(const Vector& values, const Indices& positions, Vector into) {
+  for (Index k = 0; k < length(positions); ++k) into[positions[k]] = values[k];
+  return into;
+}
+
+Vector gathered(const Vector& values, const Indices& positions) {
+  Vector picked(positions.size());
+  for (Index k = 0; k < length(positions); ++k) picked[k] = values[positions[k]];
+  return picked;
+}
+
+Problem restricted(const Problem& p, const Indices& columns, const Vector& x) {
+  const Index n = length(columns);
+  Problem part{Matrix::zero(n, n), gathered(p.c, columns), 0, Matrix::zero(0, n), p.l, p.u, gathered(p.lb, columns), gathered(p.ub, columns), p.maximize, p.cones};
+  Indices rank(p.n(), -1);
+  for (Index k = 0; k < n; ++k) rank[columns[k]] = k;
+  std::size_t entries = 0;
+  p.A.for_each([&](Index, Index j, double) { entries += rank[j] >= 0; });
+  part.A.index.reserve(entries);
+  part.A.value.reserve(entries);
+  for (Index i = 0; i < p.m(); ++i) {
+    double fixed = 0;
+    p.A.for_each_in_row(i, [&](Index j, double a) {
+      if (rank[j] < 0) fixed += a * x[j];
+      if (rank[j] >= 0 && a != 0) part.A.push(rank[j], a);
+    });
+    part.A.end_row();
+    part.l[i] -= fixed;
+    part.u[i] -= fixed;
+  }
+  return part;
+}
+
+}  // namespace
+
+WorkingSet::WorkingSet(const Problem& whole, const Vector& column_scaling) : whole_(whole) {
+  if (!whole.is_quadratic() && whole.A.entries() >= kLeastEntries && whole.n() > whole.m()) scaling_ = column_scaling;
+}
+
+Point WorkingSet::whole_point(Point point) const {
+  if (part_) point.x = scattered(point.x, columns_, x_);
+  return point;
+}
+
+Point WorkingSet::whole_move(Point move) const {
+  if (part_) move.x = scattered(move.x, columns_, Vector(x_.size()));
+  return move;
+}
+
+bool WorkingSet::review(const Point& point, Count iterations) {
+  const Problem& p = whole_;
+  if (iterations < last_review_ + kLeastStay / 2) return false;
+  last_review_ = iterations;
+  x_ = whole_point(point).x;
+  Vector costs(p.n());
+  multiply_transposed(p.A, point.y.data(), costs.data());
+  reduced_costs_.resize(p.n());
+  double squared_change = 0;
+  for (Index j = 0; j < p.n(); ++j) {
+    costs[j] = (p.c[j] - costs[j]) * scaling_[j];
+    squared_change += std::pow(costs[j] - reduced_costs_[j], 2);
+  }
+  reduced_costs_ = std::move(costs);
+
+  const double margin = kMargin * std::sqrt(squared_change / p.n());
+  // Each row keeps its cheapest column of either sign. Without one its y could drift freely.
+  std::vector<bool> is_cheapest(p.n());
+  for (Index i = 0; i < p.m() && TUNE(KEEP, 1); ++i) {
+    Index cheapest[2] = {-1, -1};
+    double least[2] = {kInf, kInf};
+    p.A.for_each_in_row(i, [&](Index j, double a) {
+      const double cost = reduced_costs_[j], reach = std::abs(cost / (a * scaling_[j]));
+      const int side = (a > 0) == (cost > 0);
+      if (reach < least[side]) least[side] = reach, cheapest[side] = j;
+    });
+    for (Index j : cheapest) if (j >= 0) is_cheapest[j] = true;
+  }
+  // Single precision may have rounded the bound.
+  const auto is_at = [](double x, double bound) { return x == bound || float(x) == float(bound); };
+  bool is_one_missing = false;
+  wanted_.clear();
+  for (Index j = 0, k = 0; j < p.n(); ++j) {
+    const double cost = reduced_costs_[j];
+    const bool is_held = is_at(x_[j], cost > 0 ? p.lb[j] : p.ub[j]);
+    const bool is_working = !part_ || (k < length(columns_) && columns_[k] == j && ++k);
+    if (!is_held || std::abs(cost) <= margin || is_cheapest[j]) wanted_.push_back(j);
+    if (is_held) x_[j] = cost > 0 ? p.lb[j] : p.ub[j];
+    is_one_missing |= !is_held && !is_working;
+  }
+  if (TUNE(LOG, 0)) printf("review %ld: %d of %d missing %d\n", iterations, length(wanted_), problem().n(), is_one_missing);
+  const bool is_due = is_one_missing || length(wanted_) <= kWorthShrinking * problem().n();
+  if (!is_due || wanted_.empty() || iterations < last_change_ + kLeastStay) return false;
+  last_change_ = iterations;
+  return true;
+}
+
+Point WorkingSet::change(Point point) {
+  // Columns leave only in numbers, so that the same few do not come and go.
+  if (part_ && length(wanted_) > kWorthShrinking * part_->n()) {
+    Indices both;
+    std::set_union(columns_.begin(), columns_.end(), wanted_.begin(), wanted_.end(), std::back_inserter(both));
+    wanted_ = std::move(both);
+  }
+  columns_ = std::move(wanted_);
+  part_.reset();
+  part_ = restricted(whole_, columns_, x_);
+  point.x = gathered(x_, columns_);
+  return point;
+}
+
+}  // namespace cuprox::pdhg
