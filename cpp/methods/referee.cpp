@@ -13,6 +13,7 @@ namespace {
 constexpr double kProgress = 0.7;  // the error must shrink by this factor to count as progress
 constexpr Count kLookSpacing = 4;  // the iterations grow by this factor between looks at the sizes
 constexpr double kDivergence = 3;  // and a size that has grown by this one is suspect
+constexpr double kRunaway = 1e9;   // as is one that is this far above the first
 
 double users_objective(const Problem& problem, double objective) {
   return (problem.maximize ? -1 : 1) * (objective + problem.offset) + 0.0;
@@ -76,6 +77,7 @@ double Referee::offer_point(const Point& point) {
 // Without a solution, x or y grows in step with the iterations, or faster.
 void Referee::watch_for_divergence(Sizes sizes) {
   const Count taken = iterations_ - record_.began;
+  if (!record_.first_sizes) record_.first_sizes = sizes;
   if (taken < record_.next_look) return;
   record_.next_look = kLookSpacing * taken;
   const Sizes before = std::exchange(record_.sizes, sizes);
@@ -86,8 +88,11 @@ void Referee::watch_for_divergence(Sizes sizes) {
     attempt_ = std::move(attempt);
     record_ = std::move(record);
   };
-  if (sizes.y > kDivergence * before.y) search(Reading::farkas);
-  if (sizes.x > kDivergence * before.x) search(Reading::ray);
+  const auto diverges = [&, first = *record_.first_sizes](double Sizes::* of) {
+    return sizes.*of > kDivergence * before.*of || sizes.*of > kRunaway * (1 + first.*of);
+  };
+  if (diverges(&Sizes::y)) search(Reading::farkas);
+  if (diverges(&Sizes::x)) search(Reading::ray);
 }
 
 void Referee::note_progress(const Point& proposal, double error) {

@@ -106,6 +106,7 @@ class Referee {
     bool has_failed = false;
     Count next_look = 200;
     Sizes sizes{kInf, kInf};
+    std::optional<Sizes> first_sizes{};
   } record_;
 
   Phase phase_ = Phase::setup;

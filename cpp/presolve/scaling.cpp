@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "/root/dev/tune.hpp"
 #include "cpu/products.hpp"
 
 namespace cuprox {
@@ -139,7 +140,10 @@ ScaledProblem::ScaledProblem(const Problem& original, Scaling factors, double co
 ScaledProblem equilibrated(const Problem& p, int ruiz_passes, Watch& watch) {
   const Vector curvature = diagonal_of(p.P);
   const double largest = max_norm(curvature);
-  Scaling s = geometric_scaling(p, 0, watch);
+  Extremes of_A;
+  for (double a : p.A.value) of_A.take(std::abs(a));
+  const bool is_badly_scaled = of_A.most > TUNE(RANGE, 1e7) * of_A.least;
+  Scaling s = geometric_scaling(p, is_badly_scaled ? 2 : 0, watch);
   ruiz(p, largest > 0 ? 1 / largest : 0, ruiz_passes, s, watch);
   double size = 0;
   for (Index j = 0; j < p.n(); ++j)

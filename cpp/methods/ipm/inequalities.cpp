@@ -42,6 +42,7 @@ Inequalities::Inequalities(const Problem& p) {
     if (upper < kInf) add(k, -1, upper);
   }
   bounds = size();
+  first_on_rows = static_cast<Index>(std::lower_bound(at.begin(), at.end(), p.n()) - at.begin());
   for (const Cone& cone : p.cones) {
     cones.push_back({size(), cone.size});
     for (Index i = cone.first_row; i < cone.end_row(); ++i) add(p.n() + i, 1, p.l[i]);

@@ -28,6 +28,7 @@ struct Inequalities {
 
   Indices at;
   Vector sign, bound;
+  Index first_on_rows;  // those before it are on variables
   Index bounds;             // how many are not in a cone
   std::vector<Cone> cones;  // by their place among the inequalities
   Indices equalities;       // entries of v: fixed variables, then equality rows

@@ -17,9 +17,10 @@ constexpr int kMostIterations = 300;
 constexpr int kPatience = 15;  // iterations in which no residual reaches a new low
 constexpr int kRuizPasses = 3;
 
-constexpr double kLeastCentring = 1e-6;
-constexpr double kShortStep = 0.3;    // earns more correctors
+constexpr double kLeastCentring = 1e-5;
+constexpr double kShortStep = 0.5;    // earns more correctors
 constexpr double kGoodStep = 0.9;     // needs none
+constexpr double kWidestBerth = 0.02;  // the share of the way to the boundary that is left
 constexpr double kUselessStep = 1e-3;
 
 double shorter(StepLengths steps) { return std::min(steps.primal, steps.dual); }
@@ -31,7 +32,7 @@ StepLengths capped(StepLengths steps, double share = 1) {
 // A corrector costs one more solve, so it pays where a factorisation costs many.
 int correctors_for(const Problem& problem, const FactorCost& cost) {
   const double solves = cost.flops / (cost.entries + 8.0 * (problem.n() + problem.m()) + 1);
-  return (solves > TUNE(G1, 15)) + (solves > 80) + (solves > 300);
+  return (solves > 15) + (solves > 80) + (solves > 300);
 }
 
 class InteriorPoint {
@@ -60,7 +61,7 @@ class InteriorPoint {
       newton_.solve(trial_);
       const double mu = newton_.mu();
       const double predicted = inequalities_.mean_complementarity(point_, trial_, capped(steps_along(trial_)));
-      const double sigma = mu > 0 ? std::clamp(std::pow(predicted / mu, TUNE(SIGP, 3)), kLeastCentring, 1.0) : 0;
+      const double sigma = mu > 0 ? std::clamp(std::pow(predicted / mu, 3), kLeastCentring, 1.0) : 0;
 
       newton_.aim_at_centre(sigma * mu, trial_);
       newton_.solve_accurately(direction_);
@@ -77,7 +78,7 @@ class InteriorPoint {
  private:
   StepLengths steps_along(const Variables& direction) const {
     const StepLengths steps = inequalities_.steps_to_boundary(point_, direction);
-    return inequalities_.cones.empty() || !TUNE(SAMEC, 1) ? steps : StepLengths{shorter(steps), shorter(steps)};
+    return inequalities_.cones.empty() ? steps : StepLengths{shorter(steps), shorter(steps)};
   }
 
   // Improves the direction for as long as its steps to the boundary grow, and returns those.
@@ -100,9 +101,11 @@ class InteriorPoint {
   // The steps to take. They go the closer to the boundary, the better the direction has turned out.
   StepLengths stop_short(StepLengths to_boundary, double sigma) {
     const double doubt = 1 - shorter(capped(to_boundary)) + sigma;
-    const double least = inequalities_.cones.empty() ? 1e-4 : TUNE(CBACK, 1e-2);
-    const StepLengths steps = capped(to_boundary, 1 - std::clamp(TUNE(BACK, 0.02) * doubt, least, 0.02));
-    return newton_.bears_unequal_steps(direction_, steps) ? steps : StepLengths{shorter(steps), shorter(steps)};
+    const double least = inequalities_.cones.empty() ? 1e-4 : 1e-2;
+    const StepLengths steps = capped(to_boundary, 1 - std::clamp(kWidestBerth * doubt, least, kWidestBerth));
+    // Unequal steps are faster, but leave (primal - dual) P dx in the dual residual.
+    const bool must_be_equal = problem_.is_quadratic() && idle_ > 2;
+    return must_be_equal ? StepLengths{shorter(steps), shorter(steps)} : steps;
   }
 
   // Shows the referee what is worth showing. Returns whether to go on.
@@ -115,7 +118,7 @@ class InteriorPoint {
       if (least_.*part > 1e-4 * tolerance_) idle_ = 0;
       least_.*part = sizes.*part;
     }
-    const bool is_last = idle_ > kPatience || sizes.primal + sizes.dual + sizes.gap < kRoundOff || referee_.iterations_left() <= 0;
+    const bool is_last = idle_ > kPatience || (sizes.gap > 0 && sizes.gap < kRoundOff * kRoundOff) || sizes.primal + sizes.dual + sizes.gap < kRoundOff || referee_.iterations_left() <= 0;
     const bool is_near = sizes.gap < 5 * tolerance_;
     const bool is_routine = k > 0 && (k % 6 == 0 || correctors_ > 1);
     if (is_last || is_near || is_routine) referee_.offer_point(problem_.unscale({point_.x, point_.y}));

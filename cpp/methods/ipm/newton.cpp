@@ -13,7 +13,7 @@ namespace {
 
 // Of the geometric mean of rho and delta. It falls when it keeps a direction from being accurate,
 // and rises when round-off has spoilt one.
-constexpr double kFirstRegularisation = 1e-10, kLeastRegularisation = 1e-15, kMostRegularisation = 1e-3;
+constexpr double kFirstRegularisation = 1e-10, kLeastRegularisation = 1e-15, kMostRegularisation = 1e-4;
 constexpr double kConeRoundOff = 1e-14;  // of eta^2: what cancels in a cone's least eigenvalue
 
 double mean_size(const Vector& v) {
@@ -91,6 +91,8 @@ Residuals Newton::linearise(Variables& point) {
     return cpu::max_range(0, n_,
                           [r, s = scales_.data()](Index j) { return std::abs(r[j]) * s[j]; });
   });
+  // No exact step raises the primal residual.
+  if (primal > TUNE(RISE, 3) * std::max(sizes_.primal, tolerance_)) regularise_more();
   const double complementarity = dot(point.t, point.z);
   mu_ = complementarity / std::max(1, in_.degree());
   const double objective = std::abs(quadratic + linear + problem_.cost * problem_.offset);
@@ -124,17 +126,13 @@ void Newton::factorise() {
   for (Index b = in_.bounds; b < in_.size(); ++b)
     regularised_.diagonal[in_.at[b]] *= 1 + kConeRoundOff;
   const Index replaced = system_.factorise(regularised_, {0, kHeld}, watch_);
-  if (TUNE(LOG, 0)) printf("mu %.1e res %.1e %.1e %.1e rho %.1e delta %.1e replaced %d\n", mu_, sizes_.primal, sizes_.dual, sizes_.gap, rho, delta, replaced);
+  if (TUNE(LOG, 0)) printf("mu %.1e res %.1e %.1e %.1e rho %.1e delta %.1e replaced %d x %.1e y %.1e\n", mu_, sizes_.primal, sizes_.dual, sizes_.gap, rho, delta, replaced, max_norm(point.x), max_norm(point.y));
 }
 
-bool Newton::regularise_more() { return (regularisation_ *= 100) < kMostRegularisation; }
-
-bool Newton::bears_unequal_steps(const Variables& direction, StepLengths steps) {
-  if (!problem_.is_quadratic() || steps.primal == steps.dual) return true;
-  products_.times_P(direction.x.data(), scratch_.data());
-  cpu::for_each(n_, Product<double>{scratch_.data(), scratch_.data(), scales_.data()});
-  const double left = std::abs(steps.primal - steps.dual) * max_norm(scratch_);
-  return left <= TUNE(UNEQ, 1) * std::max({sizes_.primal, sizes_.dual / 2, sizes_.gap});
+bool Newton::regularise_more() {
+  is_hampered_ = false;
+  regularisation_ = std::min(TUNE(UP, 100) * regularisation_, kMostRegularisation);
+  return regularisation_ < kMostRegularisation;
 }
 
 void Newton::aim_at_zero() {
@@ -201,7 +199,16 @@ void Newton::expand_solution(Variables& d) {
   cpu::for_each(in_.bounds,
                 [dz = d.z.data(), dt = d.t.data(), theta = theta_.data(),
                  shift = shift_.data()](Index b) { dz[b] = theta[b] * (shift[b] - dt[b]); });
-  for (Index b = in_.bounds; b < in_.size(); ++b) d.z[b] = d.y[in_.at[b] - n_];
+  // A large Theta magnifies the round-off in dt. On a row, the tighter side takes its dz from dy.
+  for (Index b = in_.first_on_rows; b < in_.size(); ++b) {
+    const double dy = d.y[in_.at[b] - n_];
+    if (b + 1 == in_.size() || in_.at[b + 1] != in_.at[b]) {
+      d.z[b] = in_.sign[b] * dy;
+      continue;
+    }
+    const Index lower = b, upper = ++b;
+    theta_[lower] > theta_[upper] ? d.z[lower] = dy + d.z[upper] : d.z[upper] = d.z[lower] - dy;
+  }
   watch_.spend(n_ + m_ + static_cast<Count>(system_.cost().entries));
 }
 

@@ -34,8 +34,6 @@ class Newton {
   void solve(Variables& direction);
   void solve_accurately(Variables& direction);
 
-  // With P, unequal steps leave (primal - dual) P dx in the dual residual. Is that harmless?
-  bool bears_unequal_steps(const Variables& direction, StepLengths steps);
   // After a direction that was of no use. Returns false if there is no more to be done.
   bool regularise_more();
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "/root/dev/tune.hpp"
 #include "kernels/projections.hpp"
 
 namespace cuprox::ipm {

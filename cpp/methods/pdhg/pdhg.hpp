@@ -40,7 +40,7 @@ class Pdhg {
     };
     referee_.enter(Phase::iterate);
     while (const auto travel = run_epoch(restarts, inspect)) {
-      weight_.update(*travel);
+      weight_.update(*travel, referee_.last_residuals(), referee_.tolerance());
       if (is_polish_due(restarts.iterations())) polish(restarts.iterations());
       if (working_.is_in_use() && !referee_.wants_method_to_stop()) review_columns(restarts.iterations());
       inspector.set_cost(check_cost());

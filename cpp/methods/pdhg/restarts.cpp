@@ -19,6 +19,7 @@ constexpr Count kFewestSteps = 20, kMostSteps = 128;
 #define kIntegralGain TUNE(KI, 0.05)
 constexpr double kIntegralMemory = 0.3;
 #define kShareOfSizes TUNE(SZ, 0.12)
+constexpr double kLopsided = 1e3;
 constexpr double kWidestDrift = 25;  // of the weight's logarithm, so that no step overflows
 
 double log_or_zero(double size) { return size > 0 ? std::log(size) : 0; }
@@ -72,8 +73,11 @@ double size_ratio(const Point& point, const Scaling& s) {
   return std::sqrt(y / x);
 }
 
-void PrimalWeight::update(const Travel& travel) {
-  const double error = ratio_error(travel, value(), kShareOfSizes);
+void PrimalWeight::update(const Travel& travel, const Residuals& residuals, double tolerance) {
+  double error = ratio_error(travel, value(), kShareOfSizes);
+  // A larger weight moves y further, which asks for a larger weight still. Such a runaway shows in
+  // the residuals, and is turned back.
+  if (std::max(residuals.dual, residuals.gap) > kLopsided * (residuals.primal + tolerance)) error = std::min(error, -0.5);
   integral_ = kIntegralMemory * integral_ + error;
   log_ += kProportionalGain * error + kIntegralGain * integral_;
   log_ = std::clamp(log_, first_log_ - kWidestDrift, first_log_ + kWidestDrift);

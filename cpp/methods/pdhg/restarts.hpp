@@ -4,6 +4,7 @@
 
 #include "methods/step_ratio.hpp"
 #include "presolve/scaling.hpp"
+#include "problem/result.hpp"
 
 namespace cuprox::pdhg {
 
@@ -29,7 +30,7 @@ class PrimalWeight {
   PrimalWeight(const Problem& problem, const Scaling& scaling);
 
   double value() const;
-  void update(const Travel& travel);
+  void update(const Travel& travel, const Residuals& residuals, double tolerance);
   void multiply_by(double factor);  // if that is finite and positive
 
  private:
