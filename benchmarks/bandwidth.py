@@ -52,7 +52,8 @@ def report(scale):
     moved = 8 * (PER_COLUMN * n + PER_ROW * m)
     moved += sum(_core.Kernels64(as_matrix(M, "A"), 1).matrix_bytes for M in (A, A.T))
     print(
-        f"{scale:6g} {A.nnz:10,} {seconds * 1e3:10.2f} {moved / 1e6:9.1f} {moved / seconds / 1e9:6.1f} "
+        f"{scale:6g} {A.nnz:10,} {seconds * 1e3:10.2f} {moved / 1e6:9.1f} "
+        f"{moved / seconds / 1e9:6.1f} "
         f"{streaming_rate(moved) / 1e9:10.1f} {peak / 1e6:8.0f} {allowed / 1e6:8.0f}",
         flush=True,
     )

@@ -9,7 +9,9 @@ INF = np.inf
 def _arguments(c, A, l, u, lb, ub, P=None):
     m, n = A.shape
     rows, columns = np.zeros(m), np.zeros(n)
-    return dict(c=c, A=sp.csr_matrix(A), l=l + rows, u=u + rows, lb=lb + columns, ub=ub + columns, P=P)
+    return dict(
+        c=c, A=sp.csr_matrix(A), l=l + rows, u=u + rows, lb=lb + columns, ub=ub + columns, P=P
+    )
 
 
 def set_cover(rng, rows=2000):

@@ -1,5 +1,6 @@
 """Answers that owe nothing to cuprox: the optimality conditions in NumPy, HiGHS and Clarabel."""
 
+from itertools import pairwise
 from types import SimpleNamespace
 
 import clarabel
@@ -26,7 +27,7 @@ def minimisation(problem):
         lb=problem.lb,
         ub=problem.ub,
         linear=linear,
-        cones=[slice(start, end) for start, end in zip(ends, ends[1:], strict=False)],
+        cones=[slice(start, end) for start, end in pairwise(ends)],
         penalty=np.full(linear, INF) if problem.penalty is None else problem.penalty,
     )
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from reference import assert_infeasible, assert_optimal, assert_unbounded
 
 import cuprox
 from cuprox import Problem
 from cuprox.cones import SecondOrder
-from reference import assert_infeasible, assert_optimal, assert_unbounded
 
 INF = np.inf
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from generators import solvable
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reference import assert_optimal, nearest_in_cone
 
 import cuprox
 from cuprox import _core
 from cuprox._arrays import as_matrix
-from generators import solvable
-from reference import assert_optimal, nearest_in_cone
 
 INSTRUCTION_SETS = _core.instruction_sets()
 

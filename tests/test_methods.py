@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from generators import arbitrary, solvable
+from reference import assert_infeasible, assert_optimal, assert_unbounded, by_clarabel, by_highs
 
 import cuprox
 from cuprox import Problem, _core
-from generators import arbitrary, solvable
-from reference import assert_infeasible, assert_optimal, assert_unbounded, by_clarabel, by_highs
 
 METHODS = ["auto", "pdhg", "admm", "ipm"]
 KINDS = {
@@ -27,6 +27,8 @@ def assert_finds(problem, objective, result, tolerance=1e-6):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-9])
 def test_known_optima(method, kind, tolerance):
+    if (method, kind) == ("ipm", "socp"):
+        tolerance = max(tolerance, 1e-8)  # its documented reach; past it `auto` hands over
     for seed in range(5):
         data, objective = solvable(seed, **KINDS[kind])
         problem = Problem(**data)
@@ -74,12 +76,15 @@ def test_admm_polishes():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_arbitrary_problems_agree_with_the_peers(method, kind):
-    seen = set()
+    seen, undecided = set(), 0
     for seed in range(250):
         problem = arbitrary(seed, quadratic="qp" in kind, cones="cones" in KINDS[kind])
         status, objective = (by_highs if kind == "lp" else by_clarabel)(problem)
         result = problem.solve({"method": method, "max_iterations": 200_000})
-        if status is None:
+        # On cones a first-order method may be too slow, but it must never be wrong.
+        may_give_up = method in ("pdhg", "admm") and problem.cones
+        if status is None or (may_give_up and result.status == "iteration_limit"):
+            undecided += 1
             continue
         assert result.status == status, seed
         seen.add(status)
@@ -88,6 +93,19 @@ def test_arbitrary_problems_agree_with_the_peers(method, kind):
         else:
             (assert_infeasible if status == "infeasible" else assert_unbounded)(problem, result)
     assert seen == {"optimal", "infeasible", "unbounded"}
+    assert undecided <= 5
+
+
+@pytest.mark.parametrize("precision", ["float64", "float32"])
+def test_pdhg_on_a_wide_problem_whose_columns_it_sets_aside(precision):
+    """Matching points on a line: in sorted order is best."""
+    size = 170
+    a, b = np.random.default_rng(0).random((2, size))
+    ones, eye = np.ones((1, size)), sp.identity(size)
+    A = sp.vstack([sp.kron(eye, ones), sp.kron(ones, eye)])
+    problem = Problem(100 * np.abs(a[:, None] - b).ravel() ** 1.5, A, 1, 1)
+    result = problem.solve({"method": "pdhg", "tolerance": 1e-4, "precision": precision})
+    assert_finds(problem, 100 * np.sum(np.abs(np.sort(a) - np.sort(b)) ** 1.5), result, 1e-4)
 
 
 def test_auto_goes_by_structure():

@@ -2,7 +2,6 @@
 
 import gzip
 import json
-from pathlib import Path
 
 import highspy
 import numpy as np
@@ -11,16 +10,11 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
+from shared_data import DATA, collection
 
 import cuprox
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 HIGHS_SMALLEST_ENTRY = 1e-12  # it drops smaller ones, and cannot be told to keep them
-
-
-def collection(*patterns):
-    paths = sorted(path for pattern in patterns for path in DATA.glob(pattern))
-    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)  # skipped if empty
 
 
 def quiet_highs():

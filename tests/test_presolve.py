@@ -3,18 +3,18 @@
 import gc
 import sys
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import clarabel
 import numpy as np
 import pytest
 import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
+from shared_data import DATA, collection
 
 import cuprox
 from cuprox import _core
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+SHARED = DATA.parent
 INF = np.inf
 
 
@@ -410,11 +410,6 @@ def test_it_keeps_the_original_alive():
 # The public collections.
 
 
-def collection(folder, most_bytes):
-    paths = sorted(p for p in SHARED.glob(f"data/{folder}/*") if p.stat().st_size < most_bytes)
-    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)  # skipped if empty
-
-
 @pytest.fixture(scope="module")
 def yardstick():
     sys.path.append(str(SHARED))
@@ -436,17 +431,17 @@ def assert_is_judged_optimal(path, yardstick):
     assert judge.error(original, *presolved.restore(x, y)) <= max(1e-6, error(left, x, y))
 
 
-@collection("netlib", 12_000)
+@collection("netlib/*", most_bytes=12_000)
 def test_netlib(path, yardstick):
     assert_is_judged_optimal(path, yardstick)
 
 
-@collection("maros", 12_000)
+@collection("maros/*", most_bytes=12_000)
 def test_maros(path, yardstick):
     assert_is_judged_optimal(path, yardstick)
 
 
-@collection("infeasible", 12_000)
+@collection("infeasible/*", most_bytes=12_000)
 def test_infeasible(path, yardstick):
     instance, judge = yardstick
     original = instance.load(path)

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from generators import solvable
+from reference import assert_infeasible, assert_optimal, assert_unbounded, by_clarabel
 
 import cuprox
 from cuprox import Problem
-from generators import solvable
-from reference import assert_infeasible, assert_optimal, assert_unbounded, by_clarabel
 
 INF = np.inf
 LINEAR_METHODS = ["auto", "pdhg", "admm", "ipm"]

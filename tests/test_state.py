@@ -10,10 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-
-import cuprox
 from generators import solvable, solvable_problem
 from reference import assert_optimal, residuals
+
+import cuprox
 
 ON_LINUX = pytest.mark.skipif(sys.platform != "linux", reason="uses fork or /proc")
 UNREACHABLE = 1e-300
@@ -156,7 +156,8 @@ THREADED_SOLVE = """
         import cuprox
         n = 40_000
         A = sp.diags([1.0, 2.0, 1.0], [-1, 0, 1], shape=(n, n))
-        result = cuprox.solve(np.ones(n), A, l=1, params={"method": "pdhg", "threads": 2, "tolerance": 1e-3})
+        params = {"method": "pdhg", "threads": 2, "tolerance": 1e-3}
+        result = cuprox.solve(np.ones(n), A, l=1, params=params)
         assert result.status == "optimal"
         return result.x.tobytes()
 """
@@ -225,3 +226,11 @@ def test_a_factor_too_large_for_memory_is_foreseen():
     else:
         raise AssertionError("not refused")
     """)
+
+
+def test_a_convexity_check_that_runs_out_of_time_claims_nothing():
+    data = solvable(0, 3000, 4000, quadratic=True)[0]
+    data["P"].setdiag(0.01)
+    assert cuprox.solve(**data, params={"time_limit": 0}).status == "time_limit"
+    with pytest.raises(cuprox.InvalidInputError, match="not convex"):
+        cuprox.solve(**data, params={"time_limit": 1000})

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from generators import solvable
+from reference import assert_infeasible, assert_optimal, assert_unbounded
 
 import cuprox
 from cuprox import Problem
-from generators import solvable
-from reference import assert_infeasible, assert_optimal, assert_unbounded
 
 INF = np.inf
 FREE = {"lb": -INF}
@@ -79,6 +79,7 @@ OPTIMAL = {
     ),
     "no objective": (Problem([0, 0], [[1, 1], [1, -1]], [3, 1], [3, 1]), [2, 1]),
     "no variables": (Problem([]), []),
+    "rows without variables": (Problem([], np.zeros((2, 0)), u=1), []),
 }
 
 

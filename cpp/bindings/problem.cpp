@@ -9,7 +9,7 @@ namespace {
 Problem make_problem(Index n, const py::object& c, const py::object& A, const py::object& l,
                      const py::object& u, const py::object& lb, const py::object& ub,
                      const py::object& P, double offset, bool maximize, const py::list& cone_sizes,
-                     const py::object& penalty, bool triangular) {
+                     const py::object& penalty, bool triangular, double time_limit) {
   Problem data;
   data.A = A.is_none() ? Matrix::zero(0, n) : to_matrix(A, "A");
   data.P = P.is_none() ? Matrix::zero(n, n) : to_matrix(P, "P");
@@ -29,7 +29,7 @@ Problem make_problem(Index n, const py::object& c, const py::object& A, const py
     data.cones[k] = {row -= size, size};
   }
   if (!penalty.is_none()) data.penalty = broadcast(penalty, row, "penalty");
-  Watch watch = interruptible_watch();
+  Watch watch = interruptible_watch(time_limit);
   const py::gil_scoped_release released;
   return admit(std::move(data), triangular, watch);
 }

@@ -6,11 +6,14 @@ namespace cuprox {
 
 CachedProducts::CachedProducts(const Matrix& P, const Matrix& A, int threads, Watch& watch)
     : P_(P), A_(A), backend_(threads) {
+  watch.spend(Count{A.entries()} + P.entries());
   if (!P.is_dense() && P.entries() > 0) sliced_P_ = backend_.upload(P);
   if (A.is_dense()) return;
   sliced_A_ = backend_.upload(A);
   watch.spend(A.entries());
-  sliced_At_ = backend_.upload(transpose(A));
+  const Matrix At = transpose(A);
+  watch.spend(A.entries());
+  sliced_At_ = backend_.upload(At);
   watch.spend(A.entries());
 }
 

@@ -5,18 +5,17 @@
 #include <cmath>
 #include <numeric>
 
-#include "/root/dev/tune.hpp"
 #include "cpu/lanes.hpp"
 #include "cpu/loops.hpp"
 
 namespace cuprox::cpu {
 namespace {
 
-constexpr Index kSortWindow = 4096;     // rows move no further, so that x is still read locally
-constexpr Index kTailOverhead = 3;      // in steps: a loop of its own and a horizontal sum
-constexpr Index kRowOverhead = 3;       // in entries: the update that is fused with the product
+constexpr Index kSortWindow = 4096;  // rows move no further, so that x is still read locally
+constexpr Index kTailOverhead = 3;   // in steps: a loop of its own and a horizontal sum
+constexpr Index kRowOverhead = 3;    // in entries: the update that is fused with the product
 constexpr Index kLeastDenseColumns = 32;
-#define kWorkPerThread TUNE(WPT, 20000)  // in entries: what repays the meeting of two threads
+constexpr Count kWorkPerThread = 12'000;  // in entries: what repays the meeting of two threads
 
 Index rounded_up(Index count, Index unit) { return count / unit + (count % unit != 0); }
 
@@ -33,7 +32,8 @@ Index best_width(const std::array<Index, kHeight>& lengths) {
   if (*longest - *shortest <= kTailOverhead) return *longest;
   const auto steps_at = [&](Index width) {
     Count steps = width;
-    for (Index row : lengths) steps += row > width ? rounded_up(row - width, kHeight) + kTailOverhead : 0;
+    for (Index row : lengths)
+      steps += row > width ? rounded_up(row - width, kHeight) + kTailOverhead : 0;
     return steps;
   };
   return *std::min_element(lengths.begin(), lengths.end(),
@@ -94,18 +94,23 @@ template <class T>
 SlicedMatrix<T>::SlicedMatrix(const Matrix& A, const Indices& row_order, const Indices& column_rank,
                               int threads)
     : rows_(A.rows) {
-  const auto is_kept = [](const Indices& order) { return std::is_sorted(order.begin(), order.end()); };
-  if (A.is_dense() && A.columns >= kLeastDenseColumns && is_kept(row_order) && is_kept(column_rank)) {
+  const auto is_kept = [](const Indices& order) {
+    return std::is_sorted(order.begin(), order.end());
+  };
+  if (A.is_dense() && A.columns >= kLeastDenseColumns && is_kept(row_order) &&
+      is_kept(column_rank)) {
     dense_columns_ = A.columns;
     values_ = AlignedVector<T>(A.value.begin(), A.value.end());
   } else {
     Indices lengths(rows_);
-    for (Index k = 0; k < rows_; ++k) lengths[k] = A.row_length(row_order.empty() ? k : row_order[k]);
+    for (Index k = 0; k < rows_; ++k)
+      lengths[k] = A.row_length(row_order.empty() ? k : row_order[k]);
     plan_slices(lengths);
     if (A.columns <= UINT16_MAX + 1) columns_.template emplace<1>();
     if (has_small_integers(A)) values_.template emplace<1>();
-    std::visit([&](auto& columns, auto& values) { fill(A, row_order, column_rank, columns, values); },
-               columns_, values_);
+    std::visit(
+        [&](auto& columns, auto& values) { fill(A, row_order, column_rank, columns, values); },
+        columns_, values_);
   }
   share_rows(threads);
 }
@@ -178,7 +183,8 @@ void SlicedMatrix<T>::row_sums(Index first, Index last, const T* x, T* sums) con
   if (dense_columns_) {
     const T* row = std::get<0>(values_).data() + Count{first} * dense_columns_;
     return vectorised([=, n = dense_columns_] {
-      for (Index k = 0; k < last - first; ++k) sums[k] = T(sum_range(0, n, Dot<T>{row + k * n, x}).of[0]);
+      for (Index k = 0; k < last - first; ++k)
+        sums[k] = T(sum_range(0, n, Dot<T>{row + k * n, x}).of[0]);
     });
   }
   const Slice *begin = &slices_[first / kHeight], *end = &slices_[rounded_up(last, kHeight)];

@@ -3,16 +3,16 @@
 
 #include <algorithm>
 
-#include "/root/dev/tune.hpp"
 #include "base/memory.hpp"
 
 namespace cuprox {
 namespace {
 
-constexpr double kFullShare = 0.3;  // of nonzeros, from which dense arithmetic wins
-constexpr Index kShortColumn = 3;   // eliminating one never costs fill
+constexpr double kFullShare = 0.3;     // of nonzeros, from which dense arithmetic wins
+constexpr Index kShortColumn = 3;      // eliminating one never costs fill
+constexpr Index kMiddlingColumn = 12;  // eliminating a longer one may
 // Past this many flops for each entry of A, a second ordering costs less than it may save.
-#define kFlopsWorthSecondTry TUNE(SECOND, 3000)
+constexpr double kFlopsWorthSecondTry = 3000;
 
 bool is_full(const Matrix& M) {
   return M.entries() > 0 && M.entries() >= kFullShare * M.rows * M.columns;
@@ -20,14 +20,15 @@ bool is_full(const Matrix& M) {
 
 bool can_be_dense(double order, double flop_limit) {
   const double bytes = 2 * sizeof(double) * order * order;
-  return order * order < kMaxIndex && order * order * order / 3 <= flop_limit && fits_in_memory(bytes);
+  return order * order < kMaxIndex && order * order * order / 3 <= flop_limit &&
+         fits_in_memory(bytes);
 }
 
 // A long column would make A A' dense, and so would any column if there are far more rows.
 Index longest_to_eliminate(const Matrix& A) {
   if (A.rows > 2 * Count{A.columns}) return kShortColumn;
   const double mean = A.entries() / std::max(1.0, double(A.columns));
-  return static_cast<Index>(std::clamp(4 * mean, TUNE(LONG, 30), 100.0));
+  return static_cast<Index>(std::clamp(4 * mean, 30.0, 100.0));
 }
 
 }  // namespace
@@ -47,14 +48,15 @@ std::unique_ptr<KktSystem> cheapest_kkt(const KktPattern& pattern, int threads, 
   const double flops = system->cost().flops;
   Indices lengths(A.columns, A.is_dense() ? A.rows : 0);
   for (Index j : A.index) ++lengths[j];
-  const auto is_middling = [&](Index size) { return size > TUNE(MID, 12) && size <= longest; };
-  if (flops > kFlopsWorthSecondTry * A.entries() && std::any_of(lengths.begin(), lengths.end(), is_middling) && flops < kInf) {
+  const auto is_middling = [&](Index size) { return size > kMiddlingColumn && size <= longest; };
+  if (flops > kFlopsWorthSecondTry * A.entries() &&
+      std::any_of(lengths.begin(), lengths.end(), is_middling) && flops < kInf) {
     auto other = sparse_kkt(pattern, kShortColumn, threads, watch, flops);
-    if (TUNE(LOG, 0)) printf("second %g %g\n", flops, other->cost().flops);
     if (other->cost().flops < flops) system = std::move(other);
   }
   const FactorCost cost = system->cost();
-  if (!(cost.flops < kInf && cost.flops <= flop_limit && fits_in_memory(cost.bytes))) return nullptr;
+  if (!(cost.flops < kInf && cost.flops <= flop_limit && fits_in_memory(cost.bytes)))
+    return nullptr;
   return system;
 }
 

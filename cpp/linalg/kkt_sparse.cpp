@@ -10,7 +10,6 @@
 #include <algorithm>
 #include <optional>
 
-#include "/root/dev/tune.hpp"
 #include "cpu/loops.hpp"
 #include "linalg/kkt.hpp"
 
@@ -19,7 +18,7 @@ namespace {
 
 constexpr Index kLargestSmallCone = 6;
 // The diagonal of A D A' grows by a few rounding errors, so that dependent rows keep a pivot.
-#define kDiagonalGrowth (1 + TUNE(GROWTH, 2e-15))
+constexpr double kDiagonalGrowth = 1 + 2e-15;
 
 class SparseKkt final : public KktSystem {
  public:
@@ -32,7 +31,7 @@ class SparseKkt final : public KktSystem {
         D_(n_),
         scratch_(n_),
         row_sums_(m_) {
-    choose_eliminated(longest);
+    choose_eliminated(longest, watch);
     lay_out(watch);
     ldl_.emplace(K_, first_row_, threads, watch, flop_limit);
     reduced_.resize(K_.rows);
@@ -57,7 +56,7 @@ class SparseKkt final : public KktSystem {
 
   void solve(double* sides) override {
     double *a = sides, *b = sides + n_, *v = reduced_.data() + first_row_;
-    double *scratch = scratch_.data();
+    double* scratch = scratch_.data();
     const double* D = D_.data();
     const bool has_eliminated = length(kept_) < n_;
     std::fill(reduced_.begin(), reduced_.end(), 0.0);
@@ -90,7 +89,8 @@ class SparseKkt final : public KktSystem {
     }
   }
 
-  // Calls visit(k, a_ij D_j a_kj) for each eliminated j of row i and each k <= i. Rows come in order.
+  // Calls visit(k, a_ij D_j a_kj) for each eliminated j of row i and each k <= i. Rows come in
+  // order.
   template <class Visit>
   void for_each_product(Index i, const Visit& visit) {
     if (i == 0) column_end_ = eliminated_.start;
@@ -105,8 +105,9 @@ class SparseKkt final : public KktSystem {
     });
   }
 
-  void choose_eliminated(Index longest) {
+  void choose_eliminated(Index longest, Watch& watch) {
     const Matrix At = transpose(pattern_.A);
+    watch.spend(At.entries());
     rank_.assign(n_, -1);
     eliminated_ = Matrix::zero(0, m_);
     for (Index j = 0; j < n_; ++j) {
@@ -120,12 +121,14 @@ class SparseKkt final : public KktSystem {
         });
       }
       eliminated_.end_row();
+      watch.spend(At.row_length(j) + 1);
     }
   }
 
   void lay_out(Watch& watch) {
     const auto& cones = pattern_.cones;
-    const auto large_cones = static_cast<Index>(std::count_if(cones.begin(), cones.end(), is_large));
+    const auto large_cones =
+        static_cast<Index>(std::count_if(cones.begin(), cones.end(), is_large));
     first_row_ = length(kept_) + large_cones;
     K_ = Matrix::zero(0, first_row_ + m_ + large_cones);
     const auto end_row = [&](double diagonal) {
@@ -157,7 +160,7 @@ class SparseKkt final : public KktSystem {
       std::sort(neighbours.begin(), neighbours.end());
       for (Index k : neighbours) K_.push(first_row_ + k, 0);
       end_row(0);
-      watch.spend(8 * Count{K_.row_length(K_.rows - 1)});
+      watch.spend(8 * Count{K_.row_length(K_.rows - 1)} + pattern_.A.row_length(i));
     });
     for (const Cone& cone : cones) {
       if (!is_large(cone)) continue;

@@ -2,7 +2,6 @@
 
 #include <optional>
 
-#include "/root/dev/tune.hpp"
 #include "base/errors.hpp"
 #include "methods/methods.hpp"
 #include "methods/searches.hpp"
@@ -20,7 +19,8 @@ constexpr double kLooseTolerance = 1e-5;  // from here up, first-order methods a
 
 // With many columns to a row, PDHG soon sets most of them aside, which `ipm` cannot.
 bool is_large_and_wide(const Problem& p, double tolerance) {
-  return tolerance >= kLooseTolerance && !p.is_quadratic() && p.n() >= 100'000 && p.n() / 20 >= p.m();
+  return tolerance >= kLooseTolerance && !p.is_quadratic() && p.n() >= 100'000 &&
+         p.n() / 20 >= p.m();
 }
 
 // The flops of one factorisation up to which `ipm` goes before a first-order method. For each entry
@@ -28,11 +28,12 @@ bool is_large_and_wide(const Problem& p, double tolerance) {
 double flops_worth_ipm(const Problem& p, double tolerance) {
   constexpr double kAlways = 2e9;  // a second or two in all
   const double entries = double(p.A.entries()) + p.P.entries() + p.n() + p.m();
-  const double per_entry = p.is_quadratic() ? TUNE(QLIM, 3e4) : TUNE(LLIM, 1e4);
+  const double per_entry = p.is_quadratic() ? 3e4 : 1e4;
   return kAlways + entries * per_entry * (tolerance >= kLooseTolerance ? 1 : 10);
 }
 
-void run_first_order(Method method, const Problem& problem, const Settings& settings, const Point* start, Referee& referee) {
+void run_first_order(Method method, const Problem& problem, const Settings& settings,
+                     const Point* start, Referee& referee) {
   (method == Method::pdhg ? run_pdhg : run_admm)(problem, settings, start, referee);
 }
 
@@ -44,6 +45,7 @@ class Driver {
 
   void run(const Point* start) {
     const Method method = settings_.method;
+    referee_.watch().poll();
     referee_.check_for_crossed_bounds();
     if (start) referee_.offer_point(*start);
     if (referee_.is_finished()) return;
@@ -56,7 +58,7 @@ class Driver {
     harden(start);
     // A warm start is worth more than presolve to a method that can use it.
     const bool is_first_order = method == Method::pdhg || method == Method::admm;
-    if (!(start && is_first_order) && !TUNE(NOPRE, 0)) presolve();
+    if (!(start && is_first_order)) presolve();
     if (is_first_order) return first_order(method, kEndless);
     if (method == Method::ipm) return interior_point(kInf);
     automatic();
@@ -155,7 +157,8 @@ class Driver {
   void automatic() {
     const Method cheap = current().is_quadratic() ? Method::admm : Method::pdhg;
     const double limit = flops_worth_ipm(current(), settings_.tolerance);
-    if (is_large_and_wide(current(), settings_.tolerance) || !unless_unsuitable([&] { interior_point(limit); })) {
+    if (is_large_and_wide(current(), settings_.tolerance) ||
+        !unless_unsuitable([&] { interior_point(limit); })) {
       first_order(cheap, cheap == Method::pdhg ? kPdhgPatience : kAdmmPatience);
       if (!unless_unsuitable([&] { interior_point(kInf); })) return first_order(cheap, kEndless);
     }

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "/root/dev/tune.hpp"
-
 namespace cuprox {
 
 double ratio_error(const Travel& travel, double ratio, double share_of_sizes) {
@@ -12,7 +10,7 @@ double ratio_error(const Travel& travel, double ratio, double share_of_sizes) {
   constexpr double kLargestError = 5;
   const auto error = [&](double primal, double dual, double otherwise) {
     if (!(primal > 0 || dual > 0)) return otherwise;
-    if (!(primal > 0 && dual > 0)) return (dual > 0 ? 1.0 : -1.0) * TUNE(DEG, 1);
+    if (!(primal > 0 && dual > 0)) return dual > 0 ? 1.0 : -1.0;
     return std::clamp(std::log(dual / primal / ratio), -kLargestError, kLargestError);
   };
   const auto moved = [](double distance, double size) {

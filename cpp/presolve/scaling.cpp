@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "/root/dev/tune.hpp"
 #include "cpu/products.hpp"
 
 namespace cuprox {
@@ -13,6 +12,7 @@ namespace {
 constexpr double kBalanced = 0.9;      // passes end once no factor changes by more than this
 constexpr double kWidestRange = 1e-6;  // an entry further below its row's largest may be noise
 constexpr double kTinyRow = 1e-5, kHugeRow = 1e7;
+constexpr double kBadRange = 1e7;  // of A's entries, past which Ruiz alone leaves too much
 
 // Folds the sizes of the entries of RAC, by row and by column.
 template <class Fold>
@@ -70,6 +70,7 @@ Scaling geometric_scaling(const Problem& p, int passes, Watch& watch) {
   share_within_cones(p, s.row);
   // Users' units carry meaning, so Ruiz starts from them, but for rows that are far out of line.
   for (double& size : s.row) size = size > 0 && (size < kTinyRow || size > kHugeRow) ? 1 / size : 1;
+  watch.spend(p.A.entries());
   std::vector<Extremes> of_column;
   for (int pass = 0; pass < passes; ++pass) {
     of_column.assign(p.n(), {});
@@ -101,6 +102,7 @@ void ruiz(const Problem& p, double P_weight, int passes, Scaling& s, Watch& watc
   const auto largest = [](double a, double b) { return std::max(a, b); };
   // In a convex P no entry is larger than both its diagonal entries, so these are enough.
   const Vector curvature = diagonal_of(p.P);
+  watch.spend(p.n());
   Vector of_row, of_column(p.n());
   for (int pass = 0; pass < passes; ++pass) {
     of_row.assign(p.m(), 0.0);
@@ -109,8 +111,8 @@ void ruiz(const Problem& p, double P_weight, int passes, Scaling& s, Watch& watc
     fold_sizes(p.A, s, largest, of_row, of_column);
     share_within_cones(p, of_row);
     const bool rows_balanced = divide_by_roots(s.row, of_row);
-    if (divide_by_roots(s.column, of_column) && rows_balanced) break;
     watch.spend(p.A.entries());
+    if (divide_by_roots(s.column, of_column) && rows_balanced) break;
   }
 }
 
@@ -142,7 +144,7 @@ ScaledProblem equilibrated(const Problem& p, int ruiz_passes, Watch& watch) {
   const double largest = max_norm(curvature);
   Extremes of_A;
   for (double a : p.A.value) of_A.take(std::abs(a));
-  const bool is_badly_scaled = of_A.most > TUNE(RANGE, 1e7) * of_A.least;
+  const bool is_badly_scaled = of_A.most > kBadRange * of_A.least;
   Scaling s = geometric_scaling(p, is_badly_scaled ? 2 : 0, watch);
   ruiz(p, largest > 0 ? 1 / largest : 0, ruiz_passes, s, watch);
   double size = 0;

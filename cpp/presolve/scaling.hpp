@@ -34,8 +34,8 @@ struct ScaledProblem : Problem {
   Point unscale(Point point) const;
 };
 
-// Ruiz scaling, with the objective brought to the size of the rows.
-ScaledProblem equilibrated(const Problem& problem, int ruiz_passes,
-                           Watch& watch);
+// Ruiz scaling, after a geometric one if A needs it, with the objective brought to the size of the
+// rows.
+ScaledProblem equilibrated(const Problem& problem, int ruiz_passes, Watch& watch);
 
 }  // namespace cuprox

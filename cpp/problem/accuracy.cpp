@@ -15,9 +15,9 @@ constexpr double kMostExcused = 1e-3;  // so that a diverging x cannot pass on r
 // Summed in another order, a residual may differ by this share of its terms. It must still pass.
 constexpr double kReordering = 1e-16;
 constexpr double kOrdinarySize = 0.1;  // data from this size up have the unit 1
-constexpr double kFaint = 1e-4;  // of the largest P_jj
+constexpr double kFaint = 1e-4;        // of the largest P_jj
 
-double unit_for(double size) { return size > 0 ? std::min(1.0, size / kOrdinarySize) : 1.0; }
+double unit_for(double size) { return size > 0 && size < kOrdinarySize ? size : 1.0; }
 
 double relative_violation(double distance, double noise, double scale) {
   return distance / scale - std::min(noise / scale, kMostExcused);

@@ -141,7 +141,10 @@ Problem admit(Problem data, bool triangular, Watch& watch) {
     if (data.maximize) {
       for (double& entry : data.P.value) entry = -entry;
     }
-    require_convex(data.P, data.maximize ? "-P" : "P", watch);
+    try {
+      require_convex(data.P, data.maximize ? "-P" : "P", watch);
+    } catch (const TimeLimitReached&) {
+    }
   }
   return data;
 }

@@ -11,6 +11,8 @@ void require_finite(const Vector& values, const char* name);
 
 // Takes data of the right shapes, as the user wrote them. Checks the values, makes huge bounds
 // infinite, completes or symmetrises P, negates a maximised objective, and checks convexity.
+// If the time limit cuts that check short, the problem is only fit for a solve under the same
+// limit, which will end before it begins.
 Problem admit(Problem data, bool triangular, Watch& watch);
 
 }  // namespace cuprox

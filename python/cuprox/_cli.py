@@ -16,7 +16,7 @@ from typing import NoReturn
 import numpy as np
 import scipy
 
-from . import __cuda_available__, __version__
+from . import __cuda_available__, __version__, _core
 from ._errors import InvalidInputError
 from ._files import read
 from ._problem import Problem
@@ -173,6 +173,7 @@ def _print_info() -> int:
         "SciPy": scipy.__version__,
         "platform": platform.platform(),
         "cores": str(os.cpu_count()),
+        "vectors": _core.instruction_sets()[-1],
         "CUDA": "available" if __cuda_available__ else "not available",
     }
     print(f"cuprox {__version__}\n{_table(lines)}", flush=True)

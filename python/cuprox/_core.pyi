@@ -31,6 +31,7 @@ class Problem:
         cone_sizes: list[int],
         penalty: _Vector | None,
         triangular: bool,
+        time_limit: float,
         /,
     ) -> None: ...
 
@@ -50,6 +51,7 @@ class Result:
     conflict: tuple[list[int], list[int]] | None
 
 def read_mps(text: bytes, relax_integrality: bool) -> tuple[dict[str, Any], list[str]]: ...
+def instruction_sets() -> list[str]: ...
 def to_dense(matrix: _Matrix, name: str, /) -> FloatArray: ...
 def solve(
     problem: Problem,

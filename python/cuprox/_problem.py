@@ -61,6 +61,7 @@ class Problem:
     _given_A: type  # the types that the matrices came in, to read them back alike
     _given_P: type
     _has_penalty: bool
+    _time_limit = np.inf
 
     def __init__(
         self,
@@ -123,8 +124,18 @@ class Problem:
                 cone_sizes,
                 penalty,
                 triangular,
+                self._time_limit,
             ),
         )
+
+    @classmethod
+    def _for_one_solve(cls, time_limit: float | None, *data: Any, **keywords: Any) -> Problem:
+        """A problem whose checks count towards the time limit of the solve that follows."""
+        problem = cls.__new__(cls)
+        if time_limit is not None:
+            problem.__dict__["_time_limit"] = time_limit
+        cls.__init__(problem, *data, **keywords)
+        return problem
 
     def solve(self, params: Params = None, warm_start: WarmStart = None) -> SolveResult:
         """Solves with these `Settings`, from an earlier result, an `x` or a pair `(x, y)`."""

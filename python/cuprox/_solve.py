@@ -14,7 +14,7 @@ from ._errors import InvalidInputError
 from ._problem import Problem
 from ._result import SolveResult
 from ._run import WarmStart, run
-from ._settings import Params, Settings, unknown_name
+from ._settings import Params, Settings, as_settings, unknown_name
 
 # Whether b is a row's (lower, upper) bound.
 _SIDES = {
@@ -69,7 +69,11 @@ def solve(
     elif A is not None and not (has_sides or has_cones) and 0 not in as_matrix(A, "A").shape:
         raise InvalidInputError("A was given without bounds for its rows: give b, or l and u")
     cost = c if c is not None else q if q is not None else 0.0
-    return run(Problem(cost, A, lb=lb, ub=ub, P=P, **problem_keywords), params, warm_start, began)
+    settings = as_settings(params)
+    problem = Problem._for_one_solve(
+        settings.time_limit, cost, A, lb=lb, ub=ub, P=P, **problem_keywords
+    )
+    return run(problem, settings, warm_start, began)
 
 
 def _refuse_unknown(keywords: Iterable[str]) -> None:

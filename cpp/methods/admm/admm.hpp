@@ -11,8 +11,8 @@ namespace cuprox::admm {
 // An epoch is the run between two changes of rho. It repays the factorisation, and grows with the
 // iterations taken, so that in the end the convergence of plain ADMM takes over.
 inline Count epoch_length(const StepTraits& step, Count iterations) {
-  return Count(TUNE(PER, 5) + TUNE(PERC, 2) * step.refresh_cost) +
-         iterations / Count(TUNE(GROW, 50));
+  constexpr Count kShortest = 5, kShare = 100;
+  return kShortest + static_cast<Count>(step.refresh_cost) + iterations / kShare;
 }
 
 constexpr Count kPolishSteps = 4;
@@ -22,8 +22,10 @@ template <class Backend>
 void run(const Backend& backend, const ScaledProblem& problem,
          Step<typename Backend::Scalar>& linear_step, const Point* start, Referee& referee) {
   const StepTraits traits = linear_step.traits();
+  referee.watch().poll();
   const Box box = box_of(problem);
   State state = start ? state_at(problem, box, problem.scale(*start)) : state_at_origin(box);
+  referee.watch().poll();
   Iteration<Backend> iteration(backend, problem, linear_step, referee.watch());
   Penalties penalties(box, traits.is_exact);
   Inspector inspector(referee, traits.check_cost, kFirstCheck);
@@ -55,6 +57,7 @@ void run(const Backend& backend, const ScaledProblem& problem,
   if (start && traits.is_exact && box.cones.empty()) polish();
   while (run_epoch(box, epoch_length(traits, taken()))) {
     State now = iteration.state();
+    referee.watch().spend(length(now.point));
     penalties.update(state, now);
     state = std::move(now);
     if (penalties.has_active_set_changed() || taken() < next_polish) continue;

@@ -9,7 +9,6 @@
 #include <cmath>
 #include <vector>
 
-#include "/root/dev/tune.hpp"
 #include "kernels/admm.hpp"
 
 namespace cuprox::admm {
@@ -21,7 +20,13 @@ class Anderson {
 
  public:
   Anderson(const Backend& backend, Index size)
-      : backend_(backend), size_(size), input_(backend.zeros(size)), f_(input_), output_(input_), df_(kMemory), doutput_(kMemory) {}
+      : backend_(backend),
+        size_(size),
+        input_(backend.zeros(size)),
+        f_(input_),
+        output_(input_),
+        df_(kMemory),
+        doutput_(kMemory) {}
 
   // Forgets the past, as the map has changed. `weight` defines the norm of f.
   void restart(const Array& v, const Array& weight) {
@@ -35,8 +40,9 @@ class Anderson {
     const int slot = std::max(differences_, 0) % kMemory;
     if (df_[slot].empty()) df_[slot] = doutput_[slot] = backend_.zeros(size_);
     const Sums<2> sums = backend_.reduce(
-        size_, AndersonDifferences<T>{input_.data(), v.data(), weight_, f_.data(), output_.data(), df_[slot].data(), doutput_[slot].data()});
-    if (has_extrapolated_ && !(sums.of[0] <= TUNE(SAFE, 1) * squared_residual_)) {
+        size_, AndersonDifferences<T>{input_.data(), v.data(), weight_, f_.data(), output_.data(),
+                                      df_[slot].data(), doutput_[slot].data()});
+    if (has_extrapolated_ && !(sums.of[0] <= squared_residual_)) {
       backend_.for_each(size_, Combine<T>{v.data(), 1, v.data(), -1, doutput_[slot].data()});
       forget();
     } else {
@@ -48,6 +54,8 @@ class Anderson {
 
  private:
   static constexpr int kMemory = 10;
+  static constexpr double kRegularisation = 1e-8;      // the differences are nearly dependent
+  static constexpr double kLargestCoefficients = 1e4;  // a longer leap is not trusted
   using Coefficients = std::array<double, kMemory>;
 
   void forget() {
@@ -55,12 +63,15 @@ class Anderson {
     has_extrapolated_ = false;
   }
 
-  void copy(const Array& from, Array& to) const { backend_.for_each(size_, Scale<T>{to.data(), 1, from.data()}); }
+  void copy(const Array& from, Array& to) const {
+    backend_.for_each(size_, Scale<T>{to.data(), 1, from.data()});
+  }
 
   void extrapolate(int newest, double newest_projection, Array& v) {
     const int count = std::min(differences_, kMemory);
     for (int k = 0; k < count; ++k) {
-      const double product = backend_.reduce(size_, Dot<T>{df_[k].data(), df_[newest].data()}).of[0];
+      const double product =
+          backend_.reduce(size_, Dot<T>{df_[k].data(), df_[newest].data()}).of[0];
       gram_[k][newest] = gram_[newest][k] = product;
       projections_[k] += product;  // dF'f, as f has changed by the newest difference
     }
@@ -68,7 +79,7 @@ class Anderson {
     const Coefficients gamma = least_squares(count);
     double size = 0;
     for (int k = 0; k < count; ++k) size += std::abs(gamma[k]);
-    has_extrapolated_ = size <= TUNE(GMAX, 1e4);
+    has_extrapolated_ = size <= kLargestCoefficients;
     for (int k = 0; k < count && has_extrapolated_; ++k) {
       backend_.for_each(size_, Combine<T>{v.data(), 1, v.data(), T(-gamma[k]), doutput_[k].data()});
     }
@@ -78,7 +89,7 @@ class Anderson {
   Coefficients least_squares(int count) const {
     auto M = gram_;
     Coefficients gamma = projections_;
-    for (int k = 0; k < count; ++k) M[k][k] += TUNE(AREG, 1e-8) * (M[k][k] + squared_residual_);
+    for (int k = 0; k < count; ++k) M[k][k] += kRegularisation * (M[k][k] + squared_residual_);
     for (int k = 0; k < count; ++k) {
       for (int i = k + 1; i < count; ++i) {
         const double factor = M[i][k] / M[k][k];

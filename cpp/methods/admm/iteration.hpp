@@ -28,6 +28,7 @@ class Iteration {
 
   // Starts afresh with `state` as the centre. `box` must outlive the steps that follow.
   void restart(const Box& box, const State& state, const Vector& rho) {
+    watch_.spend(size_);
     if (rho != rho_) linear_step_.set_rho(rho_ = rho, watch_);
     box_ = &box;
     centre_ = state.point;
@@ -46,7 +47,7 @@ class Iteration {
   }
 
   void step() {
-    if (steps_ > 0 && steps_ % int(TUNE(AAI, 2)) == 0) {
+    if (steps_ > 0 && steps_ % kStepsPerAcceleration == 0) {
       anderson_.accelerate(v_);
       for_each_entry(reflect());
     }
@@ -72,9 +73,12 @@ class Iteration {
   }
 
  private:
+  static constexpr Count kStepsPerAcceleration = 2;  // each costs about half a step
+  static constexpr double kRelaxation = 1.7;
+
   // Over-relaxation helps where the projection has a choice, and only unsettles the rest.
   double relaxation(Index k) const {
-    return box_->is_fixed(k) || box_->is_free(k) ? 1 : TUNE(ALPHA, 1.7);
+    return box_->is_fixed(k) || box_->is_free(k) ? 1 : kRelaxation;
   }
 
   // The functor must end with the reflection, which is then put right on the cones.
@@ -89,6 +93,7 @@ class Iteration {
   void upload(Array& to, const Entry& entry) {
     for (Index k = 0; k < size_; ++k) host_[k] = entry(k);
     backend_.upload(host_, to);
+    watch_.spend(size_);
   }
 
   Reflect<T> reflect() {

@@ -7,7 +7,6 @@
 #include <memory>
 #include <utility>
 
-#include "/root/dev/tune.hpp"
 #include "cpu/loops.hpp"
 #include "kernels/admm.hpp"
 #include "linalg/cg.hpp"
@@ -142,7 +141,7 @@ class MatrixFreeStep final : public Step<typename Backend::Scalar> {
     if (is_diagonal_) {
       backend_.for_each(n_, Product<T>{t, inverse_diagonal_.data(), side_.data()});
     } else {
-      cg_.solve(multiply, inverse_diagonal_.data(), side_.data(), x_.data(), TUNE(CGR, 0.1),
+      cg_.solve(multiply, inverse_diagonal_.data(), side_.data(), x_.data(), kReduction,
                 kMostSteps);
       backend_.for_each(n_, Scale<T>{t, 1, x_.data()});
     }

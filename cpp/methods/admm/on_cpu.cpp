@@ -7,9 +7,10 @@
 namespace cuprox {
 namespace {
 
+constexpr int kRuizPasses = 10;
 // A factorisation beats CG up to this many flops, and as many more for each entry of P and A.
 constexpr double kFlopAllowance = 1e8;
-#define kFlopsPerEntry TUNE(CGF, 3e4)
+constexpr double kFlopsPerEntry = 3e5;
 
 std::unique_ptr<KktSystem> factorisation_for(const KktPattern& pattern, const Settings& settings,
                                              Watch& watch) {
@@ -26,7 +27,7 @@ void run_in(const Problem& original, const Settings& settings, const Point* star
             Referee& referee) {
   Watch& watch = referee.watch();
   const cpu::Backend<T> backend(settings.threads);
-  const ScaledProblem problem = equilibrated(original, TUNE(ARUIZ, 10), watch);
+  const ScaledProblem problem = equilibrated(original, kRuizPasses, watch);
   const bool is_diagonal = admm::has_diagonal_system(problem);
   const LinearStep kind =
       settings.linear_step.value_or(is_diagonal ? LinearStep::diagonal : LinearStep::sparse);

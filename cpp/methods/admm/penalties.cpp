@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "/root/dev/tune.hpp"
 #include "methods/step_ratio.hpp"
 
 namespace cuprox::admm {
@@ -11,14 +10,14 @@ namespace {
 
 constexpr double kFirstLevel = 0.4;
 constexpr double kWidestLevel = 1e8;
-#define kGain TUNE(GAIN_A, 0.6)  // the share of the level's error that an update removes
-#define kShareOfSizes TUNE(KS, 0.25)
+constexpr double kGain = 0.6;  // the share of the level's error that an update removes
+constexpr double kShareOfSizes = 0.25;
 
-#define kGrowth TUNE(F, 6)
-#define kWidestWeight TUNE(W, 1e4)
-#define kEqualityWeight TUNE(EQ, 1e5)
-#define kEqualityWeightForCg TUNE(CGEQ, 10)
-#define kFreeWeight TUNE(FREE, 1e-5)  // only keeps the system definite
+constexpr double kGrowth = 6;
+constexpr double kWidestWeight = 1e4;
+constexpr double kEqualityWeight = 1e5;
+constexpr double kEqualityWeightForCg = 10;
+constexpr double kFreeWeight = 1e-5;  // only keeps the system definite
 
 // -1 if the point is at the cone's apex, +1 if inside, 0 if on its side.
 int place_in_cone(const Box& box, const Cone& cone, const State& state) {

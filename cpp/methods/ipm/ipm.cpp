@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "/root/dev/tune.hpp"
 #include "base/errors.hpp"
 #include "cpu/products.hpp"
 #include "methods/ipm/newton.hpp"
@@ -18,8 +17,8 @@ constexpr int kPatience = 15;  // iterations in which no residual reaches a new 
 constexpr int kRuizPasses = 3;
 
 constexpr double kLeastCentring = 1e-5;
-constexpr double kShortStep = 0.5;    // earns more correctors
-constexpr double kGoodStep = 0.9;     // needs none
+constexpr double kShortStep = 0.5;     // earns more correctors
+constexpr double kGoodStep = 0.9;      // needs none
 constexpr double kWidestBerth = 0.02;  // the share of the way to the boundary that is left
 constexpr double kUselessStep = 1e-3;
 
@@ -60,15 +59,18 @@ class InteriorPoint {
       newton_.aim_at_zero();
       newton_.solve(trial_);
       const double mu = newton_.mu();
-      const double predicted = inequalities_.mean_complementarity(point_, trial_, capped(steps_along(trial_)));
-      const double sigma = mu > 0 ? std::clamp(std::pow(predicted / mu, 3), kLeastCentring, 1.0) : 0;
+      const double predicted =
+          inequalities_.mean_complementarity(point_, trial_, capped(steps_along(trial_)));
+      const double sigma =
+          mu > 0 ? std::clamp(std::pow(predicted / mu, 3), kLeastCentring, 1.0) : 0;
 
       newton_.aim_at_centre(sigma * mu, trial_);
       newton_.solve_accurately(direction_);
       const StepLengths steps = stop_short(correct_outliers(sigma * mu), sigma);
 
       referee_.count_iteration(0);
-      const bool is_finite = max_norm(direction_.x) + max_norm(direction_.y) + max_norm(direction_.z) < kInf;
+      const bool is_finite =
+          max_norm(direction_.x) + max_norm(direction_.y) + max_norm(direction_.z) < kInf;
       if (is_finite) advance(point_, direction_, steps);
       const bool is_stuck = !is_finite || steps.primal + steps.dual < kUselessStep;
       if (is_stuck && !newton_.regularise_more()) return;
@@ -88,7 +90,8 @@ class InteriorPoint {
     for (int tried = 0; inequalities_.bounds > 0 && shorter(steps) < kGoodStep; ++tried) {
       if (tried >= correctors_ + (shorter(steps) < kShortStep ? kMoreIfShort : 0)) break;
       const StepLengths now = capped(steps);
-      newton_.aim_at_outliers(target, direction_, capped({1.2 * now.primal + 0.2, 1.2 * now.dual + 0.2}));
+      newton_.aim_at_outliers(target, direction_,
+                              capped({1.2 * now.primal + 0.2, 1.2 * now.dual + 0.2}));
       newton_.solve_accurately(trial_);
       const StepLengths whole = steps_along(trial_), next = capped(whole);
       if (!(next.primal * next.dual > 1.01 * now.primal * now.dual)) break;
@@ -102,7 +105,8 @@ class InteriorPoint {
   StepLengths stop_short(StepLengths to_boundary, double sigma) {
     const double doubt = 1 - shorter(capped(to_boundary)) + sigma;
     const double least = inequalities_.cones.empty() ? 1e-4 : 1e-2;
-    const StepLengths steps = capped(to_boundary, 1 - std::clamp(kWidestBerth * doubt, least, kWidestBerth));
+    const StepLengths steps =
+        capped(to_boundary, 1 - std::clamp(kWidestBerth * doubt, least, kWidestBerth));
     // Unequal steps are faster, but leave (primal - dual) P dx in the dual residual.
     const bool must_be_equal = problem_.is_quadratic() && idle_ > 2;
     return must_be_equal ? StepLengths{shorter(steps), shorter(steps)} : steps;
@@ -118,10 +122,13 @@ class InteriorPoint {
       if (least_.*part > 1e-4 * tolerance_) idle_ = 0;
       least_.*part = sizes.*part;
     }
-    const bool is_last = idle_ > kPatience || (sizes.gap > 0 && sizes.gap < kRoundOff * kRoundOff) || sizes.primal + sizes.dual + sizes.gap < kRoundOff || referee_.iterations_left() <= 0;
+    const bool is_last =
+        idle_ > kPatience || (sizes.gap > 0 && sizes.gap < kRoundOff * kRoundOff) ||
+        sizes.primal + sizes.dual + sizes.gap < kRoundOff || referee_.iterations_left() <= 0;
     const bool is_near = sizes.gap < 5 * tolerance_;
     const bool is_routine = k > 0 && (k % 6 == 0 || correctors_ > 1);
-    if (is_last || is_near || is_routine) referee_.offer_point(problem_.unscale({point_.x, point_.y}));
+    if (is_last || is_near || is_routine)
+      referee_.offer_point(problem_.unscale({point_.x, point_.y}));
     if (idle_ > 1 || (k >= 30 && k % 4 == 0)) {
       referee_.offer_rays(problem_.unscale({direction_.x, direction_.y}));
       referee_.offer_rays(problem_.unscale({point_.x, point_.y}));
@@ -143,15 +150,19 @@ class InteriorPoint {
 }  // namespace
 }  // namespace ipm
 
-void run_ipm(const Problem& problem, const Settings& settings, double flop_limit, Referee& referee) {
+void run_ipm(const Problem& problem, const Settings& settings, double flop_limit,
+             Referee& referee) {
   Watch& watch = referee.watch();
   const ScaledProblem scaled = equilibrated(problem, ipm::kRuizPasses, watch);
   const CachedProducts products(scaled.P, scaled.A, settings.threads, watch);
   const KktPattern pattern{scaled.P, scaled.A, scaled.cones, products};
   const auto system = cheapest_kkt(pattern, settings.threads, watch, flop_limit);
   if (!system) {
-    throw Unsuitable("the method 'ipm' needs a factorisation too large for this machine's memory; 'pdhg' and 'admm' need none");
+    throw Unsuitable(
+        "the method 'ipm' needs a factorisation too large for this machine's memory; 'pdhg' and "
+        "'admm' need none");
   }
+  watch.poll();
   ipm::InteriorPoint(scaled, pattern, *system, settings.tolerance, referee).run();
 }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "/root/dev/tune.hpp"
 #include "cpu/loops.hpp"
 #include "cpu/products.hpp"
 #include "kernels/projections.hpp"
@@ -13,7 +12,8 @@ namespace {
 
 // Of the geometric mean of rho and delta. It falls when it keeps a direction from being accurate,
 // and rises when round-off has spoilt one.
-constexpr double kFirstRegularisation = 1e-10, kLeastRegularisation = 1e-15, kMostRegularisation = 1e-4;
+constexpr double kFirstRegularisation = 1e-10, kLeastRegularisation = 1e-15,
+                 kMostRegularisation = 1e-4;
 constexpr double kConeRoundOff = 1e-14;  // of eta^2: what cancels in a cone's least eigenvalue
 
 double mean_size(const Vector& v) {
@@ -39,6 +39,7 @@ Newton::Newton(const ScaledProblem& problem, const Inequalities& inequalities,
                     &sums_, &exact_.diagonal}) {
     v->resize(n_ + m_);
   }
+  watch.spend(n_ + m_);
   for (Vector* v : {&slack_residuals_, &theta_, &shift_}) v->resize(in_.size());
   scratch_.resize(n_);
   const Index cone_rows = in_.size() - in_.bounds;
@@ -60,6 +61,7 @@ Newton::Newton(const ScaledProblem& problem, const Inequalities& inequalities,
 }
 
 Residuals Newton::linearise(Variables& point) {
+  watch_.spend(n_ + m_);
   point_ = &point;
   std::copy(point.x.begin(), point.x.end(), values_.begin());
   products_.times_A(point.x.data(), values_.data() + n_);
@@ -92,7 +94,7 @@ Residuals Newton::linearise(Variables& point) {
                           [r, s = scales_.data()](Index j) { return std::abs(r[j]) * s[j]; });
   });
   // No exact step raises the primal residual.
-  if (primal > TUNE(RISE, 3) * std::max(sizes_.primal, tolerance_)) regularise_more();
+  if (primal > 3 * std::max(sizes_.primal, tolerance_)) regularise_more();
   const double complementarity = dot(point.t, point.z);
   mu_ = complementarity / std::max(1, in_.degree());
   const double objective = std::abs(quadratic + linear + problem_.cost * problem_.offset);
@@ -100,6 +102,7 @@ Residuals Newton::linearise(Variables& point) {
 }
 
 void Newton::factorise() {
+  watch_.spend(n_ + m_);
   const Variables& point = *point_;
   Vector& diagonal = exact_.diagonal;
   cpu::for_each(in_.bounds, [theta = theta_.data(), t = point.t.data(),
@@ -115,9 +118,11 @@ void Newton::factorise() {
     std::fill_n(&diagonal[in_.at[first]], size, scalings_[k].eta * scalings_[k].eta);
   }
 
-  if (std::exchange(is_hampered_, false)) regularisation_ = std::max(regularisation_ / 10, kLeastRegularisation);
+  if (std::exchange(is_hampered_, false))
+    regularisation_ = std::max(regularisation_ / 10, kLeastRegularisation);
   // rho has the units of z / x, and delta of their inverse.
-  const double ratio = clip((mean_size(multipliers_) + 1e-3) / (mean_size(point.x) + 1e-3), 1e-8, 1e8);
+  const double ratio =
+      clip((mean_size(multipliers_) + 1e-3) / (mean_size(point.x) + 1e-3), 1e-8, 1e8);
   const double rho = regularisation_ * ratio, delta = regularisation_ / ratio;
   regularised_.u = exact_.u;
   regularised_.w = exact_.w;
@@ -125,13 +130,12 @@ void Newton::factorise() {
                              Index k) { to[k] = from[k] + (k < n ? rho : delta); });
   for (Index b = in_.bounds; b < in_.size(); ++b)
     regularised_.diagonal[in_.at[b]] *= 1 + kConeRoundOff;
-  const Index replaced = system_.factorise(regularised_, {0, kHeld}, watch_);
-  if (TUNE(LOG, 0)) printf("mu %.1e res %.1e %.1e %.1e rho %.1e delta %.1e replaced %d x %.1e y %.1e\n", mu_, sizes_.primal, sizes_.dual, sizes_.gap, rho, delta, replaced, max_norm(point.x), max_norm(point.y));
+  system_.factorise(regularised_, {0, kHeld}, watch_);
 }
 
 bool Newton::regularise_more() {
   is_hampered_ = false;
-  regularisation_ = std::min(TUNE(UP, 100) * regularisation_, kMostRegularisation);
+  regularisation_ = std::min(100 * regularisation_, kMostRegularisation);
   return regularisation_ < kMostRegularisation;
 }
 
@@ -143,8 +147,7 @@ void Newton::aim_at_centre(double target, const Variables& predictor) {
   const double *t = point_->t.data(), *z = point_->z.data();
   const double *dt = predictor.t.data(), *dz = predictor.z.data();
   double* shift = shift_.data();
-  cpu::for_each(in_.bounds,
-                [=](Index b) { shift[b] = (target - dt[b] * dz[b]) / z[b] - t[b]; });
+  cpu::for_each(in_.bounds, [=](Index b) { shift[b] = (target - dt[b] * dz[b]) / z[b] - t[b]; });
   for (Index k = 0; k < length(in_.cones); ++k) {
     const Index b = in_.cones[k].first_row;
     scalings_[k].shift(target, dt + b, dz + b, shift + b, cone_scratch_.data());
@@ -174,7 +177,9 @@ void Newton::solve_regularised() {
   for (Index b = in_.bounds; b < in_.size(); ++b)
     sides[in_.at[b]] = shift_[b] - slack_residuals_[b];
   solution_ = sides_;
+  watch_.spend(n_ + m_);
   system_.solve(solution_.data());
+  watch_.spend(n_ + m_);
 }
 
 void Newton::solve(Variables& direction) {

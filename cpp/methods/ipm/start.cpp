@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "/root/dev/tune.hpp"
 #include "kernels/projections.hpp"
 
 namespace cuprox::ipm {
@@ -49,8 +48,10 @@ Variables starting_point(const Problem& p, const Inequalities& in, const CachedP
   products.times_P(start.x.data(), v.data());
   products.times_A(start.x.data(), v.data() + n);
   for (Index j = 0; j < n; ++j) v[j] = -v[j];
-  for (Index i = 0; i < m; ++i) v[n + i] = (i < p.linear_rows() ? clip(0.0, p.l[i], p.u[i]) : p.l[i]) - v[n + i];
+  for (Index i = 0; i < m; ++i)
+    v[n + i] = (i < p.linear_rows() ? clip(0.0, p.l[i], p.u[i]) : p.l[i]) - v[n + i];
   system.solve(v.data());
+  watch.spend(n + m);
   for (Index j = 0; j < n; ++j) v[j] = start.x[j] += v[j];
   products.times_A(start.x.data(), v.data() + n);
   for (Index b = 0; b < in.size(); ++b) start.t[b] = in.sign[b] * (v[in.at[b]] - in.bound[b]);
@@ -60,11 +61,13 @@ Variables starting_point(const Problem& p, const Inequalities& in, const CachedP
   for (Index j = 0; j < n; ++j) v[j] += p.c[j];
   std::fill(v.begin() + n, v.end(), 0.0);
   system.solve(v.data());
+  watch.spend(n + m);
   std::copy(v.begin() + n, v.end(), start.y.begin());
   for (Index b = 0; b < in.size(); ++b) start.z[b] = in.sign[b] * v[in.at[b]];
   for (Index b = 1; b < in.bounds; ++b) {
     if (in.at[b] != in.at[b - 1]) continue;
-    for (Index side : {b - 1, b}) start.z[side] = std::max(0.0, start.z[side]);  // one of two takes it
+    for (Index side : {b - 1, b})
+      start.z[side] = std::max(0.0, start.z[side]);  // one of two takes it
   }
 
   const double far = kFar * lift(in, start.t);

@@ -30,15 +30,16 @@ class Iteration {
   using Array = typename Backend::Array;
 
  public:
-  Iteration(const Backend& backend, const Problem& problem, const Scaling& scaling,
-            Watch& watch)
-      : backend_(backend), problem_(problem),
+  Iteration(const Backend& backend, const Problem& problem, const Scaling& scaling, Watch& watch)
+      : backend_(backend),
+        problem_(problem),
         is_quadratic_(problem.is_quadratic()),
         linear_rows_(problem.linear_rows()),
         cones_(backend.upload(problem.cones)) {
     upload_matrices(problem, watch);
     allocate(x_, scaling.column);
     allocate(y_, scaling.row);
+    watch.spend(work_);
     if (is_quadratic_) {
       gradient_ = backend_.zeros(x_.size);
       curvature_ = upload(x_, diagonal_majorant(problem.P, scaling.column));
@@ -51,7 +52,8 @@ class Iteration {
   // Sets the data, and makes `start` the point of the next restart.
   void pursue(Goal goal, const Point& start) {
     const auto bounds = [&](const Side& side, Vector values) {
-      for (double& bound : values) bound = goal == Goal::feasible_y && std::isfinite(bound) ? 0 : bound;
+      for (double& bound : values)
+        bound = goal == Goal::feasible_y && std::isfinite(bound) ? 0 : bound;
       return upload(side, values);
     };
     const auto uniform = [&](const Vector& v) -> std::optional<Uniform<T>> {
@@ -131,6 +133,7 @@ class Iteration {
       watch.spend(At.entries());
       order_rows(At, At.rows, x_);
       order_rows(problem.A, linear_rows_, y_);
+      watch.spend(x_.size);
       At_ = backend_.upload(At, x_.order, ranks(y_.order));
       watch.spend(At.entries());
     }
@@ -213,8 +216,9 @@ class Iteration {
           PrimalUpdate<T, decltype(lb), Recorder>{x_.iterate.data(), x_.anchor.data(), last_weight,
                                                   gradient, x_.step.data(), lb, ub, record_x});
     };
-    uniform_lb_ && uniform_ub_ ? update_x(*uniform_lb_, *uniform_ub_)
-                    : update_x(std::as_const(x_.lower).data(), std::as_const(x_.upper).data());
+    uniform_lb_&& uniform_ub_
+        ? update_x(*uniform_lb_, *uniform_ub_)
+        : update_x(std::as_const(x_.lower).data(), std::as_const(x_.upper).data());
     const DualUpdate<T, Recorder> update_y{y_.iterate.data(), y_.anchor.data(), weight,
                                            y_.step.data(),    y_.lower.data(),  y_.upper.data(),
                                            record_y};

@@ -2,7 +2,6 @@
 // al. 2025).
 #pragma once
 
-#include "/root/dev/tune.hpp"
 #include "methods/inspector.hpp"
 #include "methods/pdhg/iteration.hpp"
 #include "methods/pdhg/restarts.hpp"
@@ -15,6 +14,7 @@ inline Scaling scaling_for(const Problem& problem, Watch& watch) {
   Scaling scaling = geometric_scaling(problem, kGeometricPasses, watch);
   ruiz(problem, 0, kRuizPasses, scaling, watch);
   pock_chambolle(problem, scaling);
+  watch.spend(problem.A.entries());
   return scaling;
 }
 
@@ -31,18 +31,22 @@ class Pdhg {
   }
 
   void run(const Point* start) {
-    iteration_->pursue(Goal::optimum, start ? *start : Point{Vector(working_.problem().n()), Vector(working_.problem().m())});
+    iteration_->pursue(
+        Goal::optimum,
+        start ? *start : Point{Vector(working_.problem().n()), Vector(working_.problem().m())});
     RestartRule restarts;
     Inspector inspector(referee_, kCheckCost, kFirstCheck);
     const auto inspect = [&] {
-      inspector.inspect([&] { return working_.whole_point(iteration_->image()); }, [&] { return working_.whole_move(iteration_->move()); });
+      inspector.inspect([&] { return working_.whole_point(iteration_->image()); },
+                        [&] { return working_.whole_move(iteration_->move()); });
       return true;
     };
     referee_.enter(Phase::iterate);
     while (const auto travel = run_epoch(restarts, inspect)) {
       weight_.update(*travel, referee_.last_residuals(), referee_.tolerance());
       if (is_polish_due(restarts.iterations())) polish(restarts.iterations());
-      if (working_.is_in_use() && !referee_.wants_method_to_stop()) review_columns(restarts.iterations());
+      if (working_.is_in_use() && !referee_.wants_method_to_stop())
+        review_columns(restarts.iterations());
       inspector.set_cost(check_cost());
     }
   }
@@ -56,7 +60,8 @@ class Pdhg {
   template <class Inspect>
   std::optional<Travel> run_epoch(RestartRule& restarts, const Inspect& inspect) {
     iteration_->restart(weight_.value());
-    for (Count steps = 1; !referee_.wants_method_to_stop(); steps = restarts.steps_to_measurement()) {
+    for (Count steps = 1; !referee_.wants_method_to_stop();
+         steps = restarts.steps_to_measurement()) {
       for (Count step = 1; step < steps && referee_.iterations_left() > 1; ++step) {
         iteration_->step();
         referee_.count_iteration(iteration_->work());
@@ -77,7 +82,9 @@ class Pdhg {
     if (!working_.review(point, taken)) return;
     iteration_.reset();
     const double ratio_before = size_ratio(point, scaling_);
+    referee_.watch().poll();
     point = working_.change(std::move(point));
+    referee_.watch().poll();
     scaling_ = scaling_for(working_.problem(), referee_.watch());
     weight_.multiply_by(size_ratio(point, scaling_) / ratio_before);
     iteration_.emplace(backend_, working_.problem(), scaling_, referee_.watch());
@@ -85,20 +92,23 @@ class Pdhg {
   }
 
   bool is_polish_due(Count taken) const {
-    return !working_.problem().is_quadratic() && taken >= next_polish_ && !referee_.wants_method_to_stop() &&
-           referee_.last_residuals().gap <= TUNE(PGAP, 1) * referee_.tolerance();
+    return !working_.problem().is_quadratic() && taken >= next_polish_ &&
+           !referee_.wants_method_to_stop() &&
+           referee_.last_residuals().gap <= referee_.tolerance();
   }
 
   // The gap closes long before the residuals do. Without the objective PDHG finds a feasible x near
   // the present one far sooner, and likewise a feasible y; being near, they may keep the gap.
   void polish(Count taken) {
     const InPhase phase(referee_, Phase::polish);
-    next_polish_ = Count(TUNE(PNEXT, 2) * double(taken));
-    const Count budget = Count(TUNE(PBUD, 0.5) * double(taken));
+    next_polish_ = 2 * taken;
+    const Count budget = taken / 3;
     const Point paused = iteration_->image();
     Point point = paused;
     referee_.offer_point(working_.whole_point(point));
-    if (make_feasible(Goal::feasible_x, budget, point) && referee_.last_residuals().gap <= TUNE(PGAP2, 3) * referee_.tolerance()) make_feasible(Goal::feasible_y, budget, point);
+    const bool has_x = make_feasible(Goal::feasible_x, budget, point);
+    const bool is_gap_near = referee_.last_residuals().gap <= 3 * referee_.tolerance();
+    if (has_x && is_gap_near) make_feasible(Goal::feasible_y, budget, point);
     iteration_->pursue(Goal::optimum, paused);
   }
 
@@ -109,7 +119,8 @@ class Pdhg {
       return (is_primal ? residuals.primal : residuals.dual) <= referee_.tolerance();
     };
     if (is_feasible()) return true;
-    iteration_->pursue(goal, is_primal ? Point{point.x, Vector(working_.problem().m())} : Point{Vector(working_.problem().n()), point.y});
+    iteration_->pursue(goal, is_primal ? Point{point.x, Vector(working_.problem().m())}
+                                       : Point{Vector(working_.problem().n()), point.y});
     RestartRule restarts;
     Inspector inspector(referee_, check_cost(), kFirstCheck);
     const auto inspect = [&] {
@@ -121,7 +132,6 @@ class Pdhg {
     };
     while (run_epoch(restarts, inspect)) {
     }
-    if (TUNE(LOG, 0)) printf("polish %d at %ld: %ld its %.1e %.1e %.1e\n", is_primal, referee_.iterations(), restarts.iterations(), referee_.last_residuals().primal, referee_.last_residuals().dual, referee_.last_residuals().gap);
     return is_feasible();
   }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "/root/dev/tune.hpp"
 #include "kernels/projections.hpp"
 
 namespace cuprox::pdhg {
@@ -11,14 +10,14 @@ namespace {
 
 constexpr double kSufficientDecay = 0.15;  // of the error: restart
 constexpr double kNecessaryDecay = 0.6;    // restart if the error is also rising
-#define kLongestEpoch TUNE(ART, 0.18)      // as a share of all iterations
+constexpr double kLongestEpoch = 0.18;     // as a share of all iterations
 // A measurement costs about two iterations. These are the steps between two of them.
 constexpr Count kFewestSteps = 20, kMostSteps = 128;
 
-#define kProportionalGain TUNE(KP, 0.8)
-#define kIntegralGain TUNE(KI, 0.05)
+constexpr double kProportionalGain = 0.8;
+constexpr double kIntegralGain = 0.05;
 constexpr double kIntegralMemory = 0.3;
-#define kShareOfSizes TUNE(SZ, 0.12)
+constexpr double kShareOfSizes = 0.12;
 constexpr double kLopsided = 1e3;
 constexpr double kWidestDrift = 25;  // of the weight's logarithm, so that no step overflows
 
@@ -77,7 +76,8 @@ void PrimalWeight::update(const Travel& travel, const Residuals& residuals, doub
   double error = ratio_error(travel, value(), kShareOfSizes);
   // A larger weight moves y further, which asks for a larger weight still. Such a runaway shows in
   // the residuals, and is turned back.
-  if (std::max(residuals.dual, residuals.gap) > kLopsided * (residuals.primal + tolerance)) error = std::min(error, -0.5);
+  if (std::max(residuals.dual, residuals.gap) > kLopsided * (residuals.primal + tolerance))
+    error = std::min(error, -0.5);
   integral_ = kIntegralMemory * integral_ + error;
   log_ += kProportionalGain * error + kIntegralGain * integral_;
   log_ = std::clamp(log_, first_log_ - kWidestDrift, first_log_ + kWidestDrift);

@@ -3,18 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
-#include "/root/dev/tune.hpp"
 #include "cpu/products.hpp"
 
 namespace cuprox::pdhg {
 namespace {
 
-#define kLeastEntries TUNE(LEAST, 50000)  // below this, iterations are too cheap to be worth it
+constexpr Index kLeastEntries = 50000;  // below this, iterations are too cheap to be worth it
 // A column may leave once its reduced cost is this many times their typical recent change.
-#define kMargin TUNE(MARGIN, 5)
-#define kWorthShrinking TUNE(SHRINK, 0.7)
+constexpr double kMargin = 5;
+constexpr double kWorthShrinking = 0.7;
 // A change costs some dozens of iterations, so so many go between two.
-#define kLeastStay Count(TUNE(STAY, 60))
+constexpr Count kLeastStay = 60;
 
 Vector scattered(const Vector& values, const Indices& positions, Vector into) {
   for (Index k = 0; k < length(positions); ++k) into[positions[k]] = values[k];
@@ -29,7 +28,16 @@ Vector gathered(const Vector& values, const Indices& positions) {
 
 Problem restricted(const Problem& p, const Indices& columns, const Vector& x) {
   const Index n = length(columns);
-  Problem part{Matrix::zero(n, n), gathered(p.c, columns), 0, Matrix::zero(0, n), p.l, p.u, gathered(p.lb, columns), gathered(p.ub, columns), p.maximize, p.cones};
+  Problem part{Matrix::zero(n, n),
+               gathered(p.c, columns),
+               0,
+               Matrix::zero(0, n),
+               p.l,
+               p.u,
+               gathered(p.lb, columns),
+               gathered(p.ub, columns),
+               p.maximize,
+               p.cones};
   Indices rank(p.n(), -1);
   for (Index k = 0; k < n; ++k) rank[columns[k]] = k;
   std::size_t entries = 0;
@@ -49,10 +57,28 @@ Problem restricted(const Problem& p, const Indices& columns, const Vector& x) {
   return part;
 }
 
+// Each row keeps its cheapest column of either sign. Without one its y could drift freely.
+std::vector<bool> cheapest_of_each_row(const Matrix& A, const Vector& costs,
+                                       const Vector& scaling) {
+  std::vector<bool> is_cheapest(A.columns);
+  for (Index i = 0; i < A.rows; ++i) {
+    std::pair<double, Index> nearest[2] = {{kInf, -1}, {kInf, -1}};
+    A.for_each_in_row(i, [&](Index j, double a) {
+      auto& side = nearest[(a > 0) == (costs[j] > 0)];
+      side = std::min(side, {std::abs(costs[j] / (a * scaling[j])), j});
+    });
+    for (const auto& [distance, j] : nearest) {
+      if (j >= 0) is_cheapest[j] = true;
+    }
+  }
+  return is_cheapest;
+}
+
 }  // namespace
 
 WorkingSet::WorkingSet(const Problem& whole, const Vector& column_scaling) : whole_(whole) {
-  if (!whole.is_quadratic() && whole.A.entries() >= kLeastEntries && whole.n() > whole.m()) scaling_ = column_scaling;
+  if (!whole.is_quadratic() && whole.A.entries() >= kLeastEntries && whole.n() > whole.m())
+    scaling_ = column_scaling;
 }
 
 Point WorkingSet::whole_point(Point point) const {
@@ -81,18 +107,7 @@ bool WorkingSet::review(const Point& point, Count iterations) {
   reduced_costs_ = std::move(costs);
 
   const double margin = kMargin * std::sqrt(squared_change / p.n());
-  // Each row keeps its cheapest column of either sign. Without one its y could drift freely.
-  std::vector<bool> is_cheapest(p.n());
-  for (Index i = 0; i < p.m() && TUNE(KEEP, 1); ++i) {
-    Index cheapest[2] = {-1, -1};
-    double least[2] = {kInf, kInf};
-    p.A.for_each_in_row(i, [&](Index j, double a) {
-      const double cost = reduced_costs_[j], reach = std::abs(cost / (a * scaling_[j]));
-      const int side = (a > 0) == (cost > 0);
-      if (reach < least[side]) least[side] = reach, cheapest[side] = j;
-    });
-    for (Index j : cheapest) if (j >= 0) is_cheapest[j] = true;
-  }
+  const std::vector<bool> is_cheapest = cheapest_of_each_row(p.A, reduced_costs_, scaling_);
   // Single precision may have rounded the bound.
   const auto is_at = [](double x, double bound) { return x == bound || float(x) == float(bound); };
   bool is_one_missing = false;
@@ -100,12 +115,12 @@ bool WorkingSet::review(const Point& point, Count iterations) {
   for (Index j = 0, k = 0; j < p.n(); ++j) {
     const double cost = reduced_costs_[j];
     const bool is_held = is_at(x_[j], cost > 0 ? p.lb[j] : p.ub[j]);
-    const bool is_working = !part_ || (k < length(columns_) && columns_[k] == j && ++k);
+    const bool is_working = !part_ || (k < length(columns_) && columns_[k] == j);
+    k += is_working;
     if (!is_held || std::abs(cost) <= margin || is_cheapest[j]) wanted_.push_back(j);
     if (is_held) x_[j] = cost > 0 ? p.lb[j] : p.ub[j];
     is_one_missing |= !is_held && !is_working;
   }
-  if (TUNE(LOG, 0)) printf("review %ld: %d of %d missing %d\n", iterations, length(wanted_), problem().n(), is_one_missing);
   const bool is_due = is_one_missing || length(wanted_) <= kWorthShrinking * problem().n();
   if (!is_due || wanted_.empty() || iterations < last_change_ + kLeastStay) return false;
   last_change_ = iterations;
@@ -116,7 +131,8 @@ Point WorkingSet::change(Point point) {
   // Columns leave only in numbers, so that the same few do not come and go.
   if (part_ && length(wanted_) > kWorthShrinking * part_->n()) {
     Indices both;
-    std::set_union(columns_.begin(), columns_.end(), wanted_.begin(), wanted_.end(), std::back_inserter(both));
+    std::set_union(columns_.begin(), columns_.end(), wanted_.begin(), wanted_.end(),
+                   std::back_inserter(both));
     wanted_ = std::move(both);
   }
   columns_ = std::move(wanted_);
