@@ -7,12 +7,11 @@ The problem is a set cover of 50,000 rows and 100,000 columns, times each scale.
 
 import multiprocessing
 import os
-import re
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
+from peak import peak_memory
 from problems import set_cover
 
 import cuprox
@@ -20,13 +19,11 @@ from cuprox import _core
 from cuprox._arrays import as_matrix
 
 THREADS = len(os.sched_getaffinity(0))
+ITERATIONS = 300  # enough for the method to set columns aside, which takes memory
+FULL_ITERATIONS = 60  # too few for that, so these are timed
 # In doubles. A column: the reflection read and written, the anchor, c, tau, and once more for Ax.
 # A row: y read and written, the anchor, sigma, l, u, and once more for A'y.
 PER_COLUMN, PER_ROW = 6, 7
-
-
-def memory(field):
-    return 1024 * int(re.search(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[1])
 
 
 def streaming_rate(total_bytes):
@@ -43,11 +40,10 @@ def streaming_rate(total_bytes):
 def report(scale):
     data = set_cover(np.random.default_rng(0), int(50_000 * scale))
     A, (m, n) = data["A"], data["A"].shape
-    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
-    before = memory("VmRSS")
-    params = {"method": "pdhg", "max_iterations": 400, "tolerance": 1e-12}
-    result = cuprox.Problem(**data).solve(params)
-    peak, allowed = memory("VmHWM") - before, 50 * A.nnz + 250 * (m + n)
+    params = {"method": "pdhg", "max_iterations": ITERATIONS, "tolerance": 1e-12}
+    result, peak = peak_memory(lambda: cuprox.Problem(**data).solve(params))
+    allowed = 50 * A.nnz + 250 * (m + n)
+    result = cuprox.Problem(**data).solve(params | {"max_iterations": FULL_ITERATIONS}, 0.0)
     seconds = result.timings["iterate"] / result.iterations
     moved = 8 * (PER_COLUMN * n + PER_ROW * m)
     moved += sum(_core.Kernels64(as_matrix(M, "A"), 1).matrix_bytes for M in (A, A.T))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
-import torch
+from optional import optional
 
 import cuprox
 from cuprox import InvalidInputError, Problem
@@ -47,6 +47,11 @@ def untidy(M):
     return sp.csr_array((data, indices, np.cumsum([0, *map(len, rows)])), shape=M.shape)
 
 
+def tensor(values):
+    torch = optional("torch")
+    return torch.tensor(np.array(values), dtype=torch.bfloat16, requires_grad=True)
+
+
 DENSE_FORMS = {
     "list": lambda v: np.array(v).tolist(),
     "int8": lambda v: np.array(v, np.int8),
@@ -59,7 +64,7 @@ DENSE_FORMS = {
     "backwards": lambda v: np.flip(np.flip(v).copy()),
     "by columns": np.asfortranarray,
     "dlpack": lambda v: OnlyDLPack(np.array(v)),
-    "tensor": lambda v: torch.tensor(np.array(v), dtype=torch.bfloat16, requires_grad=True),
+    "tensor": tensor,
 }
 MATRIX_FORMS = DENSE_FORMS | {
     **{f: getattr(sp, f + "_matrix") for f in ("csr", "csc", "coo", "lil", "dok", "bsr", "dia")},

@@ -2,6 +2,7 @@
 
 import gzip
 import locale
+import os
 import re
 
 import numpy as np
@@ -120,6 +121,8 @@ def test_decimal_comma_locale(read):
     try:
         locale.setlocale(locale.LC_NUMERIC, "de_DE.UTF-8")
     except locale.Error:
+        if os.environ.get("CI"):
+            raise
         pytest.skip("no German locale is installed")
     try:
         assert list(read(mps(columns=" x cost 1.5\n")).c) == [1.5]

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from generators import solvable, solvable_problem
+from optional import optional
 from reference import assert_optimal, residuals
 
 import cuprox
@@ -133,10 +134,15 @@ def test_watching_changes_no_bit(problem, method, capfd):
 
 
 def test_a_callback_can_stop_or_raise(problem, method):
-    params = {"method": method, "tolerance": UNREACHABLE}
+    params = {"method": method}
     assert problem.solve(params | {"callback": lambda progress: True}).status == "interrupted"
     with pytest.raises(ZeroDivisionError):
         problem.solve(params | {"callback": lambda progress: 1 / 0})
+
+
+def test_the_interior_point_method_reports_every_iteration(problem):
+    result = problem.solve({"method": "ipm", "history": True})
+    assert [p.iterations for p in result.history] == list(range(1, result.iterations + 1))
 
 
 def test_solves_from_many_threads_give_the_same_bits(large, problem):
@@ -180,6 +186,7 @@ def test_a_child_forked_after_a_solve():
 
 @pytest.mark.parametrize("imports", ["cuprox, torch", "torch, cuprox"])
 def test_beside_pytorch(imports):
+    optional("torch")
     run_python(
         THREADED_SOLVE
         + f"""

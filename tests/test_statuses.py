@@ -46,6 +46,7 @@ INFEASIBLE = {
     "an empty row": Problem([1, 1], [[1, 1], [0, 0]], l=1),
     "three rows": Problem([1, 2, 3], [[1, -1, 0], [0, 1, -1], [-1, 0, 1]], l=1, P=1, **FREE),
     "tiny rows": Problem([1, 1], [[1e-10, 1e-10], [1e-10, 2e-10]], [3e-10, -INF], [INF, 1e-10]),
+    "tiny bounds": Problem([1, 1], [[1, 1], [1, 2]], [3e-10, -INF], [INF, 1e-10]),
     "and a ray": Problem([0, 0, -1], [[1, 1, 0], [1, 2, 0]], [3, -INF], [INF, 1]),
     "maximising": Problem([1, 1], [[1, 1]], u=-1, maximize=True),
 }
@@ -127,6 +128,18 @@ def test_a_huge_solution_is_not_mistaken_for_none(solve, sign):
 def test_nearly_parallel_rows_are_not_infeasible(solve):
     problem = Problem([1, 1], [[1, -1], [-1, 1 + 1e-8]], l=[1, 0])
     assert solve(problem, max_iterations=20_000).status not in ("infeasible", "unbounded")
+
+
+def test_rounded_data_are_not_infeasible(solve):
+    problem = Problem([1, 2], [[1, 1], [3, 3]], [0.3333333, 1], [0.3333333, 1])
+    assert_optimal(problem, solve(problem))
+    assert_infeasible(problem, solve(problem, tolerance=1e-9))
+
+
+def test_round_off_in_a_cost_is_not_unbounded(solve):
+    problem = Problem([1, 0.1 + 0.2 - 0.30000000000000010], lb=[1, 0])
+    assert problem.c[1] < 0
+    assert_optimal(problem, solve(problem))
 
 
 def test_faint_curvature_is_not_unbounded(solve):

@@ -1,6 +1,7 @@
 #include "methods/referee.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "cpu/products.hpp"
@@ -14,6 +15,12 @@ constexpr double kProgress = 0.7;  // the error must shrink by this factor to co
 constexpr Count kLookSpacing = 4;  // the iterations grow by this factor between looks at the sizes
 constexpr double kDivergence = 3;  // and a size that has grown by this one is suspect
 constexpr double kRunaway = 1e9;   // as is one that is this far above the first
+
+// A contradiction below the first of these is ignored. One below the second may come from data
+// written with few digits, so its proof is held back while a method may yet find a point that
+// passes.
+constexpr double kRoundOffInData = 1e-9, kRoundingInFiles = 1e-6;
+constexpr Count kGrace = 1000;  // iterations
 
 double users_objective(const Problem& problem, double objective) {
   return (problem.maximize ? -1 : 1) * (objective + problem.offset) + 0.0;
@@ -38,7 +45,9 @@ void Referee::begin_attempt(const Attempt& attempt) {
   enter(Phase::setup);
 }
 
-bool Referee::wants_method_to_stop() const { return is_finished() || record_.has_failed || iterations_ - record_.began >= attempt_.budget; }
+bool Referee::wants_method_to_stop() const {
+  return is_finished() || record_.has_failed || iterations_ - record_.began >= attempt_.budget;
+}
 
 void Referee::enter(Phase phase) {
   const double now = watch_.seconds();
@@ -51,6 +60,27 @@ double Referee::offer_point(const Point& point) {
   if (attempt_.reading == Reading::ray) test_ray(point.x);
   if (status_ || attempt_.reading != Reading::point) return best_.error();
   const InPhase phase(*this, Phase::certify);
+  const bool is_interrupted = assess_and_show(point);
+  const double error = trial_.error();
+  const Sizes sizes{max_norm(trial_.x), max_norm(trial_.y)};
+  last_residuals_ = trial_.strict;
+  note_progress(point, error);
+  if (is_interrupted) status_ = Status::interrupted;
+  if (test_.passes(trial_)) status_ = Status::optimal;
+  keep_if_best();
+  if (attempt_.search && !is_finished()) watch_for_divergence(sizes);
+  return error;
+}
+
+void Referee::show_point(const Point& point) {
+  if (status_ || attempt_.reading != Reading::point) return;
+  const InPhase phase(*this, Phase::certify);
+  if (!assess_and_show(point)) return;
+  status_ = Status::interrupted;
+  keep_if_best();
+}
+
+bool Referee::assess_and_show(const Point& point) {
   if (attempt_.presolved) {
     attempt_.presolved->restore(point, trial_);
   } else {
@@ -58,20 +88,14 @@ double Referee::offer_point(const Point& point) {
   }
   trial_.x.resize(problem_.n());  // drops the elastic variables
   test_.assess(trial_);
-  last_residuals_ = trial_.strict;
-  const double error = trial_.error();
-  const Progress progress{iterations_, users_objective(problem_, trial_.objective),
-                          trial_.residuals, watch_.seconds()};
-  note_progress(point, error);
-  const Sizes sizes{max_norm(trial_.x), max_norm(trial_.y)};
-  if (test_.passes(trial_)) status_ = Status::optimal;
-  if (error < best_.error()) {
-    std::swap(trial_, best_);
-    has_best_ = true;
-  }
-  if (observer_ && observer_(progress)) status_ = status_.value_or(Status::interrupted);
-  if (attempt_.search && !is_finished()) watch_for_divergence(sizes);
-  return error;
+  const double objective = users_objective(problem_, trial_.objective);
+  return observer_ && observer_({iterations_, objective, trial_.residuals, watch_.seconds()});
+}
+
+void Referee::keep_if_best() {
+  if (!(trial_.error() < best_.error())) return;
+  std::swap(trial_, best_);
+  has_best_ = true;
 }
 
 // Without a solution, x or y grows in step with the iterations, or faster.
@@ -121,10 +145,28 @@ void Referee::test_farkas(const Vector& y) {
   const InPhase phase(*this, Phase::certify);
   Vector farkas = y;
   if (attempt_.presolved) attempt_.presolved->restore_farkas(y, farkas);
-  if (!proves_infeasible(problem_, test_.units(), tolerance(), farkas)) return;
+  const Units& units = test_.units();
+  if (!proves_infeasible(problem_, units, std::min(tolerance(), kRoundOffInData), farkas)) return;
+  Vector decisive = farkas;
+  const bool is_decisive =
+      proves_infeasible(problem_, units, std::min(tolerance(), kRoundingInFiles), decisive);
+  if (!held_proof_) held_since_ = iterations_;
+  held_proof_ = std::move(farkas);
+  if (is_decisive || iterations_ > 2 * held_since_ + kGrace) accept_held_proof();
+}
+
+double Referee::leeway(Index row, double bound) const {
+  const Units& units = test_.units();
+  const double scale = units.of_row(row, units.of_variables({})) + std::abs(bound);
+  return std::min(tolerance(), kRoundingInFiles) * scale;
+}
+
+void Referee::accept_held_proof() {
+  if (status_ || !held_proof_) return;
   status_ = Status::infeasible;
-  conflict_ = narrow_down(problem_, test_.units(), tolerance(), farkas);
-  certificate_ = std::move(farkas);
+  certificate_ = std::move(held_proof_);
+  conflict_ =
+      narrow_down(problem_, test_.units(), std::min(tolerance(), kRoundOffInData), *certificate_);
 }
 
 void Referee::test_ray(const Vector& d) {

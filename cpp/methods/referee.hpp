@@ -54,6 +54,9 @@ class Referee {
   bool wants_method_to_stop() const;
   // Returns the point's error, and accepts the point if that is within the tolerance.
   double offer_point(const Point& point);
+  // For a point that is not worth offering: only the observer sees it, and nothing else changes.
+  bool is_observed() const { return bool(observer_); }
+  void show_point(const Point& point);
   const Residuals& last_residuals() const { return last_residuals_; }  // the strict ones
   void offer_farkas(const Vector& y);
   void offer_ray(const Vector& d);
@@ -73,6 +76,11 @@ class Referee {
   bool is_finished() const { return status_ || iterations_left() <= 0; }
   const Candidate* best() const { return has_best_ ? &best_ : nullptr; }
   void check_for_crossed_bounds();
+  // A proof of an infeasibility so slight that a point may yet pass, by `leeway` past a row's
+  // bound.
+  const std::optional<Vector>& held_proof() const { return held_proof_; }
+  double leeway(Index row, double bound) const;
+  void accept_held_proof();
   void reach_time_limit() { status_ = status_.value_or(Status::time_limit); }
   // An improving ray proves nothing without a feasible point. The driver seeks one in the problem
   // without its objective, and brings that result here.
@@ -94,6 +102,8 @@ class Referee {
   bool has_best_ = false;
   std::optional<Vector> certificate_;
   Conflict conflict_;
+  std::optional<Vector> held_proof_;
+  Count held_since_ = 0;
 
   Attempt attempt_;
   struct Sizes {
@@ -115,6 +125,8 @@ class Referee {
 
   friend class InPhase;
   void note_progress(const Point& proposal, double error);
+  bool assess_and_show(const Point& point);  // fills trial_; true if the observer says to stop
+  void keep_if_best();
   void watch_for_divergence(Sizes sizes);
   void test_farkas(const Vector& y);
   void test_ray(const Vector& d);

@@ -14,6 +14,9 @@ namespace {
 constexpr Count kPdhgPatience = 10'000;
 constexpr Count kAdmmPatience = 500;
 constexpr Count kSinglePrecisionPatience = 2000;
+constexpr Count kLastResortPatience = 20'000;
+// After a stall `ipm` may take this many times the flops that it was worth before.
+constexpr double kLastResortFlops = 200;
 
 constexpr double kLooseTolerance = 1e-5;  // from here up, first-order methods are at their best
 
@@ -65,7 +68,7 @@ class Driver {
   }
 
  private:
-  const Problem& hard() const { return elastic_ ? *elastic_ : problem_; }
+  const Problem& hard() const { return hard_ ? *hard_ : problem_; }
   const Problem& current() const { return presolved_ ? presolved_->problem() : hard(); }
 
   bool begin(Attempt attempt) {
@@ -87,8 +90,8 @@ class Driver {
   }
 
   void harden(const Point* start) {
-    if (!problem_.penalty.empty()) elastic_ = with_elastic_variables(problem_);
-    if (start) start_ = elastic_ ? with_elastic_values(problem_, *start) : *start;
+    if (!problem_.penalty.empty()) hard_ = with_elastic_variables(problem_);
+    if (start) start_ = problem_.penalty.empty() ? *start : with_elastic_values(problem_, *start);
   }
 
   void presolve() {
@@ -133,11 +136,25 @@ class Driver {
   // A breakdown is most often a sign that there is no solution, so certificates are sought next.
   void interior_point(double flop_limit) {
     while (true) {
+      if (may_widen() && !presolved_) widen();
       if (begin({Method::ipm})) run_ipm(current(), settings_, flop_limit, referee_);
       search(Method::ipm, Reading::farkas, kEndless, flop_limit);
       search(Method::ipm, Reading::ray, kEndless, flop_limit);
-      if (referee_.is_finished() || !presolved_) return;
+      if (referee_.is_finished() || !(presolved_ || may_widen())) return;
       forget_presolve();
+    }
+  }
+
+  // Rows that contradict one another within the tolerance send y off to infinity. Half of the
+  // tolerance gives them room to agree.
+  bool may_widen() const { return referee_.held_proof() && !has_widened_; }
+  void widen() {
+    has_widened_ = true;
+    if (!hard_) hard_ = problem_;
+    for (Index i = 0; i < problem_.linear_rows(); ++i) {
+      if ((*referee_.held_proof())[i] == 0) continue;
+      hard_->l[i] -= referee_.leeway(i, hard_->l[i]) / 2;
+      hard_->u[i] += referee_.leeway(i, hard_->u[i]) / 2;
     }
   }
 
@@ -160,7 +177,9 @@ class Driver {
     if (is_large_and_wide(current(), settings_.tolerance) ||
         !unless_unsuitable([&] { interior_point(limit); })) {
       first_order(cheap, cheap == Method::pdhg ? kPdhgPatience : kAdmmPatience);
-      if (!unless_unsuitable([&] { interior_point(kInf); })) return first_order(cheap, kEndless);
+      if (!unless_unsuitable([&] { interior_point(kLastResortFlops * limit); })) {
+        return first_order(cheap, kEndless);
+      }
     }
     // The factorisation is affordable, and ADMM takes up where `ipm` has left off.
     if (referee_.is_finished()) return;
@@ -168,24 +187,26 @@ class Driver {
     first_order(Method::admm, kLastResortPatience);
   }
 
-  static constexpr Count kLastResortPatience = 20'000;
-
   const Problem& problem_;
   const Settings& settings_;
   Referee& referee_;
-  std::optional<Problem> elastic_;
+  std::optional<Problem> hard_;  // the problem with elastic variables, or widened rows
   std::optional<Presolved> presolved_;
   std::optional<Point> start_;  // a point of current()
+  bool has_widened_ = false;
   bool may_use_single_ = settings_.single_precision;
 };
 
 Result seek_feasible_point(const Problem& problem, Settings settings, Referee& referee,
                            const Observer& observer) {
   settings.max_iterations = referee.iterations_left();
-  const Observer continued = [&](Progress progress) {
-    progress.iterations += referee.iterations();
-    return observer && observer(progress);
-  };
+  Observer continued;
+  if (observer) {
+    continued = [&](Progress progress) {
+      progress.iterations += referee.iterations();
+      return observer(progress);
+    };
+  }
   return solve(without_objective(problem), settings, nullptr, referee.watch(), continued);
 }
 
@@ -201,6 +222,7 @@ Result solve(const Problem& problem, const Settings& settings, const Point* star
   Referee referee(problem, settings, watch, observer);
   try {
     Driver(problem, settings, referee).run(start ? &*minimising : nullptr);
+    referee.accept_held_proof();
   } catch (const TimeLimitReached&) {
     referee.reach_time_limit();
   }

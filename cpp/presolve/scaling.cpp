@@ -11,7 +11,7 @@ namespace {
 
 constexpr double kBalanced = 0.9;      // passes end once no factor changes by more than this
 constexpr double kWidestRange = 1e-6;  // an entry further below its row's largest may be noise
-constexpr double kTinyRow = 1e-5, kHugeRow = 1e7;
+constexpr double kTinyRow = 1e-5, kHugeRow = 1e7;  // by their largest entry
 constexpr double kBadRange = 1e7;  // of A's entries, past which Ruiz alone leaves too much
 
 // Folds the sizes of the entries of RAC, by row and by column.

@@ -12,8 +12,8 @@ namespace {
 
 constexpr double kBesideMargin = 5e-7;  // the most that a residual may be beside what is proved
 constexpr double kBesideTerms = 1e-11;  // and beside its own terms
-constexpr double kLeastMargin = 1e-9;   // a contradiction below this may be round-off in the data
-constexpr double kFlat = 1e-14;         // d'Pd beside its terms, for a direction without curvature
+constexpr double kLeastSlope = 1e-9;    // of its terms; a gentler one may be round-off in the data
+constexpr double kRoundOff = 1e-14;     // a share that is round-off in arithmetic
 constexpr int kMostSweeps = 50;         // of clearing noise
 
 // Scales to a largest entry of 1. Returns false if that cannot be done.
@@ -38,7 +38,7 @@ bool passes_once_cleared(Vector& ray, const SweepOnce& sweep_once) {
   return false;
 }
 
-Sweep sweep_farkas(const Problem& p, const Units& units, double tolerance, Vector& y) {
+Sweep sweep_farkas(const Problem& p, const Units& units, double leeway, Vector& y) {
   make_multipliers_valid(p, 0, y);
   Vector residual(p.n()), terms(p.n());
   multiply_transposed(p.A, y.data(), residual.data(), terms.data());
@@ -46,12 +46,12 @@ Sweep sweep_farkas(const Problem& p, const Units& units, double tolerance, Vecto
   double margin = of_rows.of[0], doubt = of_rows.of[1];
   const double variable_unit = units.of_variables({});
   for (Index i = 0; i < p.m(); ++i) doubt += std::abs(y[i]) * units.of_row(i, variable_unit);
-  doubt *= std::min(tolerance, kLeastMargin);
+  doubt *= leeway;
   for (Index j = 0; j < p.n(); ++j) {
     const double z = clip_multiplier(-residual[j], p.lb[j], p.ub[j]);
     const double term = support(z, p.lb[j], p.ub[j]);
     margin += term;
-    if (z != 0) doubt += kFlat * terms[j] * std::abs(term / z);
+    if (z != 0) doubt += kRoundOff * terms[j] * std::abs(term / z);
     residual[j] += z;
   }
   const double allowed = kBesideMargin * std::min(margin, max_norm(terms));
@@ -97,7 +97,7 @@ Sweep sweep_ray(const Problem& p, Vector& d) {
     excess[i] = Ad[i] - excess[i];
     if (p.is_soft(i)) slope -= p.penalty[i] * std::abs(std::exchange(excess[i], 0.0));
   }
-  if (!(slope > kLeastMargin * slope_terms)) return Sweep::failed;
+  if (!(slope > kLeastSlope * slope_terms + kRoundOff * max_norm(p.c))) return Sweep::failed;
   const Sweep rows = sweep_rows(p.A, slope, excess, d);
   if (rows != Sweep::passed) return rows;
   Vector Pd(p.n());
@@ -111,14 +111,14 @@ bool is_flat(const Matrix& P, const Vector& d) {
     curvature += d[i] * p * d[j];
     terms += std::abs(d[i] * p * d[j]);
   });
-  return curvature <= kFlat * terms;
+  return curvature <= kRoundOff * terms;
 }
 
 }  // namespace
 
-bool proves_infeasible(const Problem& p, const Units& units, double tolerance, Vector& y) {
+bool proves_infeasible(const Problem& p, const Units& units, double leeway, Vector& y) {
   make_multipliers_valid(p, 0, y);
-  return passes_once_cleared(y, [&] { return sweep_farkas(p, units, tolerance, y); });
+  return passes_once_cleared(y, [&] { return sweep_farkas(p, units, leeway, y); });
 }
 
 bool is_improving_ray(const Problem& p, Vector& d) {

@@ -13,7 +13,9 @@ namespace {
 constexpr double kEffort = 1e6;       // in matrix entries, beyond the first few trials
 constexpr double kCancelled = 1e-10;  // of its terms: a column that the combination leaves out
 
-bool is_empty(double lower, double upper) { return lower > upper || lower == kInf || upper == -kInf; }
+bool is_empty(double lower, double upper) {
+  return lower > upper || lower == kInf || upper == -kInf;
+}
 
 Indices rows_in(const Vector& y) {
   Indices rows;
@@ -61,14 +63,14 @@ std::optional<Conflict> crossed_bounds(const Problem& p) {
   return conflict;
 }
 
-Conflict narrow_down(const Problem& p, const Units& units, double tolerance, Vector& farkas) {
+Conflict narrow_down(const Problem& p, const Units& units, double leeway, Vector& farkas) {
   constexpr int kFirstTrials = 3;
   double trials_left = kFirstTrials + kEffort / (double(p.A.entries()) + p.m() + p.n());
   const auto try_without = [&](const auto& is_dropped) {
     if (--trials_left < 0) return false;
     Vector trial = farkas;
     for (Index i = 0; i < p.m(); ++i) trial[i] = is_dropped(i) ? 0 : trial[i];
-    if (trial == farkas || !proves_infeasible(p, units, tolerance, trial)) return false;
+    if (trial == farkas || !proves_infeasible(p, units, leeway, trial)) return false;
     farkas = std::move(trial);
     return true;
   };
@@ -76,7 +78,8 @@ Conflict narrow_down(const Problem& p, const Units& units, double tolerance, Vec
   const auto weight = [&](Index i) { return std::abs(farkas[i]) * (norms[i] > 0 ? norms[i] : 1); };
   const auto by_weight = [&] {
     Indices rows = rows_in(farkas);
-    std::stable_sort(rows.begin(), rows.end(), [&](Index a, Index b) { return weight(a) < weight(b); });
+    std::stable_sort(rows.begin(), rows.end(),
+                     [&](Index a, Index b) { return weight(a) < weight(b); });
     return rows;
   };
 

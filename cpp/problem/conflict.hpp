@@ -12,6 +12,6 @@ std::optional<Conflict> crossed_bounds(const Problem& problem);
 
 // Takes a Farkas vector that has passed its test, and leaves in it as few rows as a bounded effort
 // finds. Returns these, and the variables whose bounds their combination contradicts.
-Conflict narrow_down(const Problem& problem, const Units& units, double tolerance, Vector& farkas);
+Conflict narrow_down(const Problem& problem, const Units& units, double leeway, Vector& farkas);
 
 }  // namespace cuprox

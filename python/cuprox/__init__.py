@@ -1,4 +1,4 @@
-"""cuProx: a fast solver for linear and convex quadratic programs, with certified answers."""
+"""cuProx: a fast solver for linear, quadratic and second-order cone programs."""
 
 from . import cones
 from ._errors import CuproxError, InfeasibleError, InvalidInputError, UnboundedError

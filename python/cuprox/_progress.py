@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from ._result import SolveResult
     from ._settings import Settings
 
-_LOG_INTERVAL = 1.0  # seconds; a line is also due whenever the iterations have doubled
+_LOGGED_IN_FULL = 60  # iterations; later, a line is due when they have doubled
+_LOG_INTERVAL = 1.0  # or after so many seconds
 
 
 class Progress(NamedTuple):
@@ -47,6 +48,7 @@ class Observer:
         last = self._last_logged
         if (
             last is None
+            or iterations <= _LOGGED_IN_FULL
             or iterations >= 2 * last.iterations
             or now.solve_time >= last.solve_time + _LOG_INTERVAL
         ):

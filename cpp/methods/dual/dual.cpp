@@ -39,6 +39,8 @@ void climb(Qp& qp, const Point* start, const Settings& settings, Referee& refere
     const bool is_last = gives_up || referee.iterations_left() <= 0;
     if (outcome != Outcome::moved || is_last || steps % between_offers == 0) {
       referee.offer_point(iteration.point());
+    } else if (steps < between_offers && referee.is_observed()) {
+      referee.show_point(iteration.point());
     }
     if (outcome == Outcome::ray) referee.offer_farkas(iteration.ray());
     if (is_last || referee.wants_method_to_stop()) return;

@@ -127,8 +127,11 @@ class InteriorPoint {
         sizes.primal + sizes.dual + sizes.gap < kRoundOff || referee_.iterations_left() <= 0;
     const bool is_near = sizes.gap < 5 * tolerance_;
     const bool is_routine = k > 0 && (k % 6 == 0 || correctors_ > 1);
-    if (is_last || is_near || is_routine)
+    if (is_last || is_near || is_routine) {
       referee_.offer_point(problem_.unscale({point_.x, point_.y}));
+    } else if (k > 0 && referee_.is_observed()) {
+      referee_.show_point(problem_.unscale({point_.x, point_.y}));
+    }
     if (idle_ > 1 || (k >= 30 && k % 4 == 0)) {
       referee_.offer_rays(problem_.unscale({direction_.x, direction_.y}));
       referee_.offer_rays(problem_.unscale({point_.x, point_.y}));

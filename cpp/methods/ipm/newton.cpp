@@ -14,6 +14,7 @@ namespace {
 // and rises when round-off has spoilt one.
 constexpr double kFirstRegularisation = 1e-10, kLeastRegularisation = 1e-15,
                  kMostRegularisation = 1e-4;
+constexpr double kInaccurate = 3;  // an error this many times the allowed one calls for a change
 constexpr double kConeRoundOff = 1e-14;  // of eta^2: what cancels in a cone's least eigenvalue
 
 double mean_size(const Vector& v) {
@@ -52,11 +53,12 @@ Newton::Newton(const ScaledProblem& problem, const Inequalities& inequalities,
     scalings_.push_back({size, own, own + size});
   }
   const Scaling& s = problem.scaling;
-  for (Index j = 0; j < n_; ++j)
+  for (Index j = 0; j < n_; ++j) {
     scales_[j] = 1 / (std::min(problem.cost * s.column[j], 1.0) + std::abs(problem.c[j]));
+  }
   for (Index i = 0; i < m_; ++i) {
     const double bound = std::min(std::abs(problem.l[i]), std::abs(problem.u[i]));
-    scales_[n_ + i] = 1 / (s.row[i] + std::min(bound, 1e20));
+    scales_[n_ + i] = 1 / (s.row[i] + std::min(bound, kInfiniteBound));
   }
 }
 
@@ -94,7 +96,7 @@ Residuals Newton::linearise(Variables& point) {
                           [r, s = scales_.data()](Index j) { return std::abs(r[j]) * s[j]; });
   });
   // No exact step raises the primal residual.
-  if (primal > 3 * std::max(sizes_.primal, tolerance_)) regularise_more();
+  if (primal > kInaccurate * std::max(sizes_.primal, tolerance_)) regularise_more();
   const double complementarity = dot(point.t, point.z);
   mu_ = complementarity / std::max(1, in_.degree());
   const double objective = std::abs(quadratic + linear + problem_.cost * problem_.offset);
@@ -227,7 +229,7 @@ void Newton::solve_accurately(Variables& direction) {
   cpu::for_each(n_ + m_, [=, n = n_, weights = weights_.data(), scales = scales_.data()](Index k) {
     weights[k] = scales[k] * (k < n ? dual : primal);
   });
-  is_hampered_ |= refinement_.refine(exact_, sides_, weights_, solution_, watch_) > 3;
+  is_hampered_ |= refinement_.refine(exact_, sides_, weights_, solution_, watch_) > kInaccurate;
   expand_solution(direction);
 }
 

@@ -18,7 +18,7 @@ constexpr double kProportionalGain = 0.8;
 constexpr double kIntegralGain = 0.05;
 constexpr double kIntegralMemory = 0.3;
 constexpr double kShareOfSizes = 0.12;
-constexpr double kLopsided = 1e3;
+constexpr double kLopsided = 1e3;    // the dual residual over the primal one
 constexpr double kWidestDrift = 25;  // of the weight's logarithm, so that no step overflows
 
 double log_or_zero(double size) { return size > 0 ? std::log(size) : 0; }
