@@ -164,7 +164,7 @@ double Referee::leeway(Index row, double bound) const {
 void Referee::accept_held_proof() {
   if (status_ || !held_proof_) return;
   status_ = Status::infeasible;
-  certificate_ = std::move(held_proof_);
+  certificate_ = std::exchange(held_proof_, std::nullopt);
   conflict_ =
       narrow_down(problem_, test_.units(), std::min(tolerance(), kRoundOffInData), *certificate_);
 }
