@@ -29,6 +29,8 @@ endif()
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 target_link_libraries(_core PRIVATE cuprox)
+# pybind11 is slow to compile, so its files are compiled as one.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Hidden visibility does not cover the standard library's templates.
   file(WRITE ${CMAKE_BINARY_DIR}/exports.map "{ global: PyInit__core; local: *; };\n")

@@ -18,7 +18,9 @@ struct AlignedAllocator {
   T* allocate(std::size_t count) {
     return static_cast<T*>(::operator new(count * sizeof(T), std::align_val_t{kCacheLine}));
   }
-  void deallocate(T* memory, std::size_t) { ::operator delete(memory, std::align_val_t{kCacheLine}); }
+  void deallocate(T* memory, std::size_t) {
+    ::operator delete(memory, std::align_val_t{kCacheLine});
+  }
 
   friend bool operator==(AlignedAllocator, AlignedAllocator) { return true; }
   friend bool operator!=(AlignedAllocator, AlignedAllocator) { return false; }

@@ -28,7 +28,9 @@ Vector unit_diagonal_factors(const Matrix& P, const char* name) {
       factors[j] = 1 / std::sqrt(factors[j]);
     } else {
       P.for_each_in_row(j, [&](Index k, double p) {
-        if (p != 0) refuse(name, " is not convex: entry [", j, ", ", k, "] is not 0, but [", j, ", ", j, "] is");
+        if (p != 0)
+          refuse(name, " is not convex: entry [", j, ", ", k, "] is not 0, but [", j, ", ", j,
+                 "] is");
       });
     }
   }
@@ -97,7 +99,8 @@ void require_convex(const Matrix& P, const char* name, Watch& watch) {
   const int threads = cpu::available_cores();
   std::optional<bool> convex = has_cholesky_factor(shifted(P, factors, false), threads, watch);
   if (!convex) convex = has_no_negative_ritz_value(shifted(P, factors, true), threads, watch);
-  if (!*convex) refuse(name, " is not convex: scaled to a unit diagonal, it has an eigenvalue below -1e-4");
+  if (!*convex)
+    refuse(name, " is not convex: scaled to a unit diagonal, it has an eigenvalue below -1e-4");
 }
 
 }  // namespace cuprox

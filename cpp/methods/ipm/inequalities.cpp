@@ -10,9 +10,8 @@ namespace {
 
 // The most that d shrinks an entry of v, as a share of it.
 double steepest_fall(const double* v, const double* d, Index size) {
-  return cpu::vectorised([=] {
-    return cpu::max_range(0, size, [=](Index k) { return -d[k] / v[k]; });
-  });
+  return cpu::vectorised(
+      [=] { return cpu::max_range(0, size, [=](Index k) { return -d[k] / v[k]; }); });
 }
 
 }  // namespace
@@ -53,10 +52,12 @@ void Inequalities::add_multipliers(const Vector& z, Vector& sums) const {
   for (Index b = 0; b < size(); ++b) sums[at[b]] += sign[b] * z[b];
 }
 
-StepLengths Inequalities::steps_to_boundary(const Variables& point, const Variables& direction) const {
+StepLengths Inequalities::steps_to_boundary(const Variables& point,
+                                            const Variables& direction) const {
   const auto longest = [&](const Vector& v, const Vector& d) {
     double step = 1 / steepest_fall(v.data(), d.data(), bounds);
-    for (const auto& [first, size] : cones) step = std::min(step, step_to_cone_boundary(&v[first], &d[first], size));
+    for (const auto& [first, size] : cones)
+      step = std::min(step, step_to_cone_boundary(&v[first], &d[first], size));
     return step;
   };
   return {longest(point.t, direction.t), longest(point.z, direction.z)};
@@ -64,7 +65,8 @@ StepLengths Inequalities::steps_to_boundary(const Variables& point, const Variab
 
 double Inequalities::mean_complementarity(const Variables& point, const Variables& direction,
                                           StepLengths steps) const {
-  const auto product = [steps, t = point.t.data(), z = point.z.data(), dt = direction.t.data(), dz = direction.z.data()](Index b) {
+  const auto product = [steps, t = point.t.data(), z = point.z.data(), dt = direction.t.data(),
+                        dz = direction.z.data()](Index b) {
     return Sums<1>{{(t[b] + steps.primal * dt[b]) * (z[b] + steps.dual * dz[b])}};
   };
   return cpu::reduce(size(), product).of[0] / std::max(1, degree());

@@ -1,6 +1,6 @@
-// The inequalities of the interior-point method. With v = (x, Ax), each finite bound and each row of
-// a cone is  sign (v[at] - bound) = t,  for a slack t and a multiplier z that stay inside the cone.
-// Bounds come first; for them that cone is t >= 0.
+// The inequalities of the interior-point method. With v = (x, Ax), each finite bound and each row
+// of a cone is  sign (v[at] - bound) = t,  for a slack t and a multiplier z that stay inside the
+// cone. Bounds come first; for them that cone is t >= 0.
 #pragma once
 
 #include "methods/ipm/nesterov_todd.hpp"
@@ -28,7 +28,7 @@ struct Inequalities {
 
   Indices at;
   Vector sign, bound;
-  Index first_on_rows;  // those before it are on variables
+  Index first_on_rows;      // those before it are on variables
   Index bounds;             // how many are not in a cone
   std::vector<Cone> cones;  // by their place among the inequalities
   Indices equalities;       // entries of v: fixed variables, then equality rows
@@ -44,7 +44,8 @@ struct Inequalities {
   StepLengths steps_to_boundary(const Variables& point, const Variables& direction) const;
 
   // The mean of t'z after these steps.
-  double mean_complementarity(const Variables& point, const Variables& direction, StepLengths steps) const;
+  double mean_complementarity(const Variables& point, const Variables& direction,
+                              StepLengths steps) const;
 };
 
 }  // namespace cuprox::ipm

@@ -66,8 +66,8 @@ void NesterovTodd::scale(double* v, bool inverse) const {
   for (Index k = 1; k < size; ++k) v[k] = factor * (v[k] + along * w[k]);
 }
 
-void NesterovTodd::shift(double target, const double* dt, const double* dz,
-                         double* shift, double* scratch) const {
+void NesterovTodd::shift(double target, const double* dt, const double* dz, double* shift,
+                         double* scratch) const {
   double *a = scratch, *b = scratch + size, *r = shift;
   std::copy_n(dt, size, a);
   std::copy_n(dz, size, b);
@@ -76,7 +76,8 @@ void NesterovTodd::shift(double target, const double* dt, const double* dz,
   r[0] = target - (a[0] * b[0] + tail_dot(a, b, size));
   for (Index k = 1; k < size; ++k) r[k] = -(a[0] * b[k] + b[0] * a[k]);
   // Divide by lambda, under which lambda o lambda leaves lambda.
-  const double head = (lambda[0] * r[0] - tail_dot(lambda, r, size)) / std::pow(hyperbolic_norm(lambda, size), 2);
+  const double head =
+      (lambda[0] * r[0] - tail_dot(lambda, r, size)) / std::pow(hyperbolic_norm(lambda, size), 2);
   for (Index k = 1; k < size; ++k) shift[k] = (r[k] - head * lambda[k]) / lambda[0] - lambda[k];
   shift[0] = head - lambda[0];
   scale(shift);

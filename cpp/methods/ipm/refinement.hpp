@@ -13,8 +13,8 @@ class Refinement {
  public:
   Refinement(const KktPattern& pattern, KktSystem& system) : pattern_(pattern), system_(system) {}
 
-  // Improves `solution` until weights * (sides - K solution) has no entry above 1, or progress ends.
-  // Returns the largest entry.
+  // Improves `solution` until weights * (sides - K solution) has no entry above 1, or progress
+  // ends. Returns the largest entry.
   double refine(const KktValues& K, const Vector& sides, const Vector& weights, Vector& solution,
                 Watch& watch);
 
