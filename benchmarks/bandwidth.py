@@ -19,7 +19,7 @@ from cuprox import _core
 from cuprox._arrays import as_matrix
 
 THREADS = len(os.sched_getaffinity(0))
-ITERATIONS = 300  # enough for the method to set columns aside, which takes memory
+ITERATIONS = 200  # enough for the method to set columns aside, which takes memory
 FULL_ITERATIONS = 60  # too few for that, so these are timed
 # In doubles. A column: the reflection read and written, the anchor, c, tau, and once more for Ax.
 # A row: y read and written, the anchor, sigma, l, u, and once more for A'y.
